@@ -1,0 +1,1 @@
+//! A YANG compiler that turns modules into immutable tables.

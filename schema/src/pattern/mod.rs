@@ -1,0 +1,127 @@
+//! `pattern` restrictions: XSD regular expressions (RFC 7950 9.4.5, 9.4.6).
+//!
+//! A type's patterns run together as one table over ASCII. A value that it cannot decide, and any value of a type whose
+//! table would be too large, goes to a general matcher for each pattern. Both are built on first use.
+
+mod class;
+mod dfa;
+mod general;
+mod nfa;
+mod syntax;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use dfa::Dfa;
+use general::Matcher;
+use syntax::Regex;
+use table::Table;
+
+/// A `pattern` statement.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct PatternSource {
+    pub text: String,
+    /// `modifier invert-match`
+    pub inverted: bool,
+    /// Its module has `oc-ext:regexp-posix`, so `^` and `$` are anchors.
+    pub posix: bool,
+}
+
+/// Why a pattern cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum PatternFault {
+    Syntax { cause: &'static str, position: usize },
+    TooLarge { limit: usize },
+    TooDeep,
+}
+
+impl PatternFault {
+    pub(crate) fn is_limit(&self) -> bool {
+        !matches!(self, Self::Syntax { .. })
+    }
+}
+
+impl fmt::Display for PatternFault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Syntax { cause, position } => write!(f, "{cause}, at character {position} of the pattern"),
+            Self::TooLarge { limit } => {
+                write!(
+                    f,
+                    "with its repeats written out, the pattern exceeds the size limit of {limit} (--max-pattern-size)"
+                )
+            }
+            Self::TooDeep => write!(f, "the pattern nests deeper than the limit of {}", syntax::MAX_NESTING),
+        }
+    }
+}
+
+/// Checks a pattern's syntax and size, without building an automaton.
+pub(crate) fn validate(pattern: &PatternSource, size_limit: usize) -> Result<(), PatternFault> {
+    parse(pattern, size_limit).map(drop)
+}
+
+fn parse(pattern: &PatternSource, size_limit: usize) -> Result<Regex, PatternFault> {
+    // However high the limit is set, the states must stay countable by regex-automata's identifiers.
+    Regex::parse(pattern, size_limit.min(1 << 26))
+}
+
+/// All the patterns that a string type must meet, its base types' included.
+#[derive(Clone)]
+pub struct Patterns(Arc<Inner>);
+
+struct Inner {
+    sources: Vec<PatternSource>,
+    size_limit: usize,
+    table: OnceLock<Option<Table>>,
+    matchers: OnceLock<Vec<Matcher>>,
+}
+
+impl Patterns {
+    /// Each pattern must have passed [`validate`] with the same limit.
+    pub(crate) fn new(valid: Vec<PatternSource>, size_limit: usize) -> Patterns {
+        Patterns(Arc::new(Inner { sources: valid, size_limit, table: OnceLock::new(), matchers: OnceLock::new() }))
+    }
+
+    /// Whether the whole value meets every pattern, in time linear in its length.
+    ///
+    /// Bytes that are not UTF-8 never match.
+    #[inline]
+    pub fn is_match(&self, utf8: &[u8]) -> bool {
+        match self.table().and_then(|table| table.is_match(utf8)) {
+            Some(verdict) => verdict,
+            None => self.is_general_match(utf8),
+        }
+    }
+
+    /// The first pattern that the value breaks, and whether it has `modifier invert-match`.
+    pub fn first_failing(&self, text: &str) -> Option<(&str, bool)> {
+        let matchers = self.0.matchers.get_or_init(|| self.regexes().iter().map(Matcher::new).collect());
+        let source = &self.0.sources[matchers.iter().position(|matcher| !matcher.allows(text))?];
+        Some((&source.text, source.inverted))
+    }
+
+    #[inline]
+    fn table(&self) -> Option<&Table> {
+        let build = || Dfa::new(&self.regexes()).and_then(|(alphabet, dfa)| Table::new(&alphabet, &dfa));
+        self.0.table.get_or_init(build).as_ref()
+    }
+
+    #[cold]
+    fn is_general_match(&self, utf8: &[u8]) -> bool {
+        str::from_utf8(utf8).is_ok_and(|text| self.first_failing(text).is_none())
+    }
+
+    fn regexes(&self) -> Vec<Regex> {
+        self.0.sources.iter().map(|source| parse(source, self.0.size_limit).expect("a validated pattern")).collect()
+    }
+}
+
+impl fmt::Debug for Patterns {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Patterns").field(&self.0.sources).finish()
+    }
+}

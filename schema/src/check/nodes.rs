@@ -1,0 +1,122 @@
+//! The rules that bind nodes once they are in the tree.
+
+use std::collections::HashSet;
+
+use super::Checker;
+use crate::compile::{ModuleId, NodeId, UnitId};
+use crate::error::{Result, quote};
+use crate::node::SchemaKind;
+use crate::syntax::{Keyword, Stmt};
+
+impl<'s> Checker<'_, 's> {
+    /// Visits every node of the module, wherever its augments put it, and every node that it deviates.
+    pub(super) fn tree(&mut self, module: ModuleId, unit: UnitId) -> Result<()> {
+        let mut parents = vec![None];
+        for edit in self.compiler.roots(unit).into_iter().flat_map(Stmt::children) {
+            if matches!(edit.keyword(), Keyword::Augment | Keyword::AugmentStructure | Keyword::Deviation) {
+                let target = self.compiler.target_of(edit);
+                match self.note(target)? {
+                    Some(target) if edit.keyword() == Keyword::Deviation => self.node(target)?,
+                    Some(target) => parents.push(Some(target)),
+                    None => {}
+                }
+            }
+        }
+        let mut seen = HashSet::new();
+        while let Some(parent) = parents.pop() {
+            if !seen.insert(parent) {
+                continue;
+            }
+            let children = self.compiler.schema_children(parent, module);
+            let Some(children) = self.note(children)? else { continue };
+            // Flattening the choices finds names that clash across cases.
+            let data_parent = parent.and_then(|node| {
+                self.compiler.ancestry(node).find(|&node| !self.compiler.node(node).kind.is_transparent())
+            });
+            let flattened = self.compiler.data_children(data_parent, module);
+            self.note(flattened)?;
+            for &child in &children.nodes {
+                self.node(child)?;
+                if self.compiler.is_edited(child) || !self.compiler.node(child).kind.is_terminal() {
+                    parents.push(Some(child));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn node(&mut self, node: NodeId) -> Result<()> {
+        if !self.compiler.node(node).enabled {
+            return Ok(());
+        }
+        let result = self.limits(node).and_then(|()| match self.compiler.node(node).kind {
+            SchemaKind::Leaf | SchemaKind::LeafList => self.leaf(node),
+            SchemaKind::List => self.list(node),
+            SchemaKind::Choice => self.choice(node),
+            SchemaKind::Action | SchemaKind::Notification => self.placement(node),
+            _ => Ok(()),
+        });
+        self.note(result).map(drop)
+    }
+
+    fn limits(&mut self, node: NodeId) -> Result<()> {
+        let (rules, stmt) = (self.compiler.rules(node)?, self.compiler.stmt_of(node));
+        if rules.max_elements.is_some_and(|most| most < rules.min_elements) {
+            return Err(stmt.invalid(format!("{stmt} has min-elements above max-elements")));
+        }
+        if (rules.mandatory || rules.min_elements > 0) && self.compiler.property(node, Keyword::Default).is_some() {
+            return Err(stmt.invalid(format!("{stmt} is mandatory and has a default")));
+        }
+        Ok(())
+    }
+
+    fn leaf(&mut self, leaf: NodeId) -> Result<()> {
+        let ty = self.compiler.leaf_type(leaf)?;
+        self.compiler
+            .properties(leaf, Keyword::Default)
+            .into_iter()
+            .try_for_each(|default| self.default_fits(&ty, default))
+    }
+
+    fn list(&mut self, list: NodeId) -> Result<()> {
+        let (keys, stmt) = (self.compiler.keys(list)?, self.compiler.stmt_of(list));
+        let record = self.compiler.node(list);
+        if keys.is_empty() && record.config && record.in_datastore {
+            return Err(stmt.invalid(format!("{stmt} is configuration and has no key")));
+        }
+        if let Some(&key) = keys.iter().find(|&&key| self.compiler.node(key).config != record.config) {
+            let key = self.compiler.stmt_of(key);
+            return Err(key.invalid(format!("{key} is a key, so its config must be that of its list")));
+        }
+        let uniques = self.compiler.properties(list, Keyword::Unique);
+        uniques.into_iter().try_for_each(|unique| self.compiler.unique_leaves(list, unique).map(drop))
+    }
+
+    fn choice(&mut self, choice: NodeId) -> Result<()> {
+        let Some(default) = self.compiler.property(choice, Keyword::Default) else { return Ok(()) };
+        let (prefix, name) = crate::syntax::split_prefix(default.arg());
+        let named = self.compiler.module_name(default, prefix).map(|module| self.compiler.module_id(module))?;
+        for module in named.into_iter().chain([self.compiler.node(choice).module]) {
+            if self.compiler.schema_child(Some(choice), module, name)?.is_some() {
+                return Ok(());
+            }
+        }
+        Err(default.invalid(format!("the choice has no case {}", quote(name))))
+    }
+
+    /// RFC 7950 7.15, 7.16.
+    fn placement(&mut self, node: NodeId) -> Result<()> {
+        let (compiler, stmt) = (&*self.compiler, self.compiler.stmt_of(node));
+        let unfit = compiler.ancestry(node).skip(1).find(|&above| match compiler.node(above).kind {
+            SchemaKind::List => compiler.key_names(above).next().is_none(),
+            kind => kind.is_operation() || kind == SchemaKind::Notification,
+        });
+        match (unfit, compiler.node(node)) {
+            (Some(above), _) => Err(stmt.invalid(format!("{stmt} may not stand within {}", compiler.stmt_of(above)))),
+            (None, record) if record.parent.is_none() && record.kind == SchemaKind::Action => {
+                Err(stmt.invalid(format!("{stmt} may not stand at the top level")))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Compiled types: a built-in type with every restriction on the way to it.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use crate::{Identity, Patterns};
+
+/// The type of a value. A leafref is already its target's type. Cheap to clone.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Type {
+    /// `int8` to `uint64`.
+    Integer(IntegerType),
+    /// `decimal64`.
+    Decimal(DecimalType),
+    /// `string`.
+    String(StringType),
+    /// `boolean`.
+    Boolean,
+    /// `empty`.
+    Empty,
+    /// `enumeration`.
+    Enumeration(EnumerationType),
+    /// `bits`.
+    Bits(BitsType),
+    /// `binary`.
+    Binary(BinaryType),
+    /// `identityref`.
+    Identityref(IdentityrefType),
+    /// `instance-identifier`.
+    InstanceIdentifier,
+    /// `union`.
+    Union(UnionType),
+}
+
+/// Shows the name of the built-in type.
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Type::Integer(integer) => return write!(f, "{}int{}", if integer.signed { "" } else { "u" }, integer.bits),
+            Type::Decimal(_) => "decimal64",
+            Type::String(_) => "string",
+            Type::Boolean => "boolean",
+            Type::Empty => "empty",
+            Type::Enumeration(_) => "enumeration",
+            Type::Bits(_) => "bits",
+            Type::Binary(_) => "binary",
+            Type::Identityref(_) => "identityref",
+            Type::InstanceIdentifier => "instance-identifier",
+            Type::Union(_) => "union",
+        })
+    }
+}
+
+/// An integer type.
+#[derive(Clone, Debug)]
+pub struct IntegerType {
+    pub(crate) bits: u8,
+    pub(crate) signed: bool,
+    pub(crate) ranges: Arc<[RangeInclusive<i128>]>,
+}
+
+impl IntegerType {
+    /// The width: 8, 16, 32 or 64.
+    pub fn bits(&self) -> u8 {
+        self.bits
+    }
+
+    /// Whether the built-in type has negative values.
+    pub fn is_signed(&self) -> bool {
+        self.signed
+    }
+
+    /// The values allowed: sorted, disjoint, never empty.
+    pub fn ranges(&self) -> &[RangeInclusive<i128>] {
+        &self.ranges
+    }
+}
+
+/// A `decimal64` type.
+#[derive(Clone, Debug)]
+pub struct DecimalType {
+    pub(crate) fraction_digits: u8,
+    pub(crate) ranges: Arc<[RangeInclusive<i64>]>,
+}
+
+impl DecimalType {
+    /// From 1 to 18.
+    pub fn fraction_digits(&self) -> u8 {
+        self.fraction_digits
+    }
+
+    /// The values allowed, times ten to the power of `fraction_digits`: sorted, disjoint, never empty.
+    pub fn ranges(&self) -> &[RangeInclusive<i64>] {
+        &self.ranges
+    }
+}
+
+/// A `string` type.
+#[derive(Clone, Debug)]
+pub struct StringType {
+    pub(crate) lengths: Arc<[RangeInclusive<u64>]>,
+    pub(crate) patterns: Option<Patterns>,
+    pub(crate) xpath: bool,
+}
+
+impl StringType {
+    /// The lengths allowed, in characters: sorted, disjoint, never empty.
+    pub fn lengths(&self) -> &[RangeInclusive<u64>] {
+        &self.lengths
+    }
+
+    /// All its patterns, if it has any.
+    pub fn patterns(&self) -> Option<&Patterns> {
+        self.patterns.as_ref()
+    }
+
+    /// Whether it is derived from `yang:xpath1.0`.
+    pub fn is_xpath(&self) -> bool {
+        self.xpath
+    }
+}
+
+/// A `binary` type.
+#[derive(Clone, Debug)]
+pub struct BinaryType {
+    pub(crate) lengths: Arc<[RangeInclusive<u64>]>,
+}
+
+impl BinaryType {
+    /// The lengths allowed, in bytes: sorted, disjoint, never empty.
+    pub fn lengths(&self) -> &[RangeInclusive<u64>] {
+        &self.lengths
+    }
+}
+
+/// An `enumeration` type.
+#[derive(Clone, Debug)]
+pub struct EnumerationType {
+    pub(crate) members: Arc<[EnumMember]>,
+}
+
+impl EnumerationType {
+    /// The members that features allow, in the module's order.
+    pub fn members(&self) -> &[EnumMember] {
+        &self.members
+    }
+}
+
+/// An `enum`.
+#[derive(Clone, Debug)]
+pub struct EnumMember {
+    pub(crate) name: Box<str>,
+    pub(crate) value: i32,
+}
+
+impl EnumMember {
+    /// The name, which may be any text.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number that CBOR uses.
+    pub fn value(&self) -> i32 {
+        self.value
+    }
+}
+
+/// A `bits` type.
+#[derive(Clone, Debug)]
+pub struct BitsType {
+    pub(crate) members: Arc<[Bit]>,
+}
+
+impl BitsType {
+    /// The bits that features allow, by position.
+    pub fn members(&self) -> &[Bit] {
+        &self.members
+    }
+}
+
+/// A `bit`.
+#[derive(Clone, Debug)]
+pub struct Bit {
+    pub(crate) name: Box<str>,
+    pub(crate) position: u32,
+}
+
+impl Bit {
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The position, from 0.
+    pub fn position(&self) -> u32 {
+        self.position
+    }
+}
+
+/// An `identityref` type.
+#[derive(Clone, Debug)]
+pub struct IdentityrefType {
+    pub(crate) bases: Arc<[Identity]>,
+}
+
+impl IdentityrefType {
+    /// Its `base` identities.
+    pub fn bases(&self) -> &[Identity] {
+        &self.bases
+    }
+
+    /// Whether `identity` is derived from every base (RFC 7950 9.10.2).
+    pub fn accepts(&self, identity: &Identity) -> bool {
+        self.bases.iter().all(|base| identity.is_derived_from(base))
+    }
+}
+
+/// A `union` type.
+#[derive(Clone, Debug)]
+pub struct UnionType {
+    pub(crate) members: Arc<[Type]>,
+}
+
+impl UnionType {
+    /// The members in order. None is a union: nested ones are flattened.
+    pub fn members(&self) -> &[Type] {
+        &self.members
+    }
+}

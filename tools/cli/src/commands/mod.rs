@@ -1,0 +1,31 @@
+//! One module for each command.
+
+mod check;
+mod convert;
+mod manual;
+mod stream;
+
+use clap::Subcommand;
+
+use crate::failure::Failure;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    Convert(convert::Convert),
+    Stream(stream::Stream),
+    Check(check::Check),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<(), Failure> {
+        match self {
+            Self::Convert(command) => command.run(),
+            Self::Stream(command) => command.run(),
+            Self::Check(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
+        }
+    }
+}

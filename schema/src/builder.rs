@@ -7,7 +7,7 @@ use crate::catalog::{Catalog, File, FileId, Listing, Query, is_module_file, read
 use crate::compile::{FeatureChoice, Setup, prefixes_in};
 use crate::error::{Result, quote, show_path};
 use crate::library::{self, LibraryModule};
-use crate::sid::SidTable;
+use crate::sid::{SidTable, sid_paths};
 use crate::syntax::Keyword;
 use crate::{Schema, SchemaError, SchemaErrorKind, SchemaLimits};
 
@@ -153,11 +153,7 @@ impl SchemaBuilder {
         let mut sids = Vec::new();
         for input in self.sids {
             match input {
-                Input::Path(folder) if folder.is_dir() => {
-                    let mut listing = Listing::default();
-                    listing.add_tree(&folder, |path| path.extension().is_some_and(|extension| extension == "sid"))?;
-                    sids.extend(listing.files.into_iter().map(Input::Path));
-                }
+                Input::Path(path) => sids.extend(sid_paths(&path)?.into_iter().map(Input::Path)),
                 input => sids.push(input),
             }
         }

@@ -33,6 +33,7 @@ mod schema;
 mod sid;
 mod syntax;
 mod text;
+mod tree;
 mod types;
 mod xpath;
 
@@ -43,6 +44,8 @@ pub use limits::SchemaLimits;
 pub use node::{Node, NodeKind};
 pub use pattern::Patterns;
 pub use schema::Schema;
+pub use sid::{SidChanges, SidFile, SidOptions};
+pub use tree::TreeOptions;
 pub use types::{
     BinaryType, Bit, BitsType, DecimalType, EnumMember, EnumerationType, IdentityrefType, IntegerType, StringType,
     Type, UnionType,

@@ -2,6 +2,8 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::error::quote;
+
 const GZIP: &[u8] = b"\x1F\x8B";
 const ZSTD: &[u8] = b"\x28\xB5\x2F\xFD";
 
@@ -26,13 +28,6 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String, String> {
     }
 }
 
-/// A short, escaped piece of a file's text, fit for a message.
-pub(crate) fn quoted(text: &str) -> String {
-    const SHOWN: usize = 200;
-    let shown: String = text.chars().take(SHOWN).collect();
-    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
-}
-
 /// The encoding that an XML declaration names, else UTF-8.
 fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding, String> {
     let Some(rest) = bytes.strip_prefix(b"<?xml") else { return Ok(UTF_8) };
@@ -43,7 +38,7 @@ fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding, String> {
     match Encoding::for_label_no_replacement(label.as_bytes()) {
         // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
         Some(encoding) => Ok(encoding.output_encoding()),
-        None => Err(format!("the encoding {} is not supported", quoted(label))),
+        None => Err(format!("the encoding {} is not supported", quote(label))),
     }
 }
 

@@ -1,5 +1,8 @@
 //! The standard modules that nearly every other imports, for when the search path lacks them.
 
+#[cfg(test)]
+mod tests;
+
 /// Each module's name and text.
 pub(crate) const MODULES: &[(&str, &str)] = &[
     ("ietf-inet-types", include_str!("ietf-inet-types.yang")),

@@ -7,16 +7,19 @@ mod class;
 mod dfa;
 mod general;
 mod nfa;
+mod sample;
 mod syntax;
 mod table;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use dfa::Dfa;
 use general::Matcher;
+use sample::Sampler;
 use syntax::Regex;
 use table::Table;
 
@@ -78,12 +81,19 @@ struct Inner {
     size_limit: usize,
     table: OnceLock<Option<Table>>,
     matchers: OnceLock<Vec<Matcher>>,
+    sampler: OnceLock<Sampler>,
 }
 
 impl Patterns {
     /// Each pattern must have passed [`validate`] with the same limit.
     pub(crate) fn new(valid: Vec<PatternSource>, size_limit: usize) -> Patterns {
-        Patterns(Arc::new(Inner { sources: valid, size_limit, table: OnceLock::new(), matchers: OnceLock::new() }))
+        Patterns(Arc::new(Inner {
+            sources: valid,
+            size_limit,
+            table: OnceLock::new(),
+            matchers: OnceLock::new(),
+            sampler: OnceLock::new(),
+        }))
     }
 
     /// Whether the whole value meets every pattern, in time linear in its length.
@@ -102,6 +112,16 @@ impl Patterns {
         let matchers = self.0.matchers.get_or_init(|| self.regexes().iter().map(Matcher::new).collect());
         let source = &self.0.sources[matchers.iter().position(|matcher| !matcher.allows(text))?];
         Some((&source.text, source.inverted))
+    }
+
+    /// Makes a value that meets every pattern and has a number of characters within `length`.
+    ///
+    /// `below(n)` is the source of randomness, and must give a number less than `n`. None means that a few dozen
+    /// attempts found no value, not that there is none.
+    pub fn sample(&self, length: RangeInclusive<u64>, below: &mut dyn FnMut(u64) -> u64) -> Option<String> {
+        let sampler = self.0.sampler.get_or_init(|| Sampler::new(self.regexes()));
+        let fits = |text: &String| length.contains(&(text.chars().count() as u64)) && self.is_match(text.as_bytes());
+        (0..sample::ATTEMPTS).filter_map(|attempt| sampler.candidate(attempt, &length, below)).find(fits)
     }
 
     #[inline]

@@ -4,6 +4,15 @@ use super::*;
 
 const LIMIT: usize = 250_000;
 
+/// The same numbers every time, each below the bound that is asked for.
+pub(crate) fn random_source() -> impl FnMut(u64) -> u64 {
+    let mut state = 1u64;
+    move |bound| {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (state >> 33) % bound
+    }
+}
+
 fn source(text: &str) -> PatternSource {
     PatternSource { text: text.into(), inverted: false, posix: false }
 }
@@ -115,6 +124,28 @@ fn limits() {
     for text in ["(a{999}){999}", "(){99999999999999}", &nested(10_000), &"[a-".repeat(10_000)] {
         assert!(validate(&source(text), LIMIT).unwrap_err().is_limit());
     }
+}
+
+#[test]
+fn samples_meet_all_patterns_and_the_length() {
+    let mut below = random_source();
+    let not = |text| PatternSource { inverted: true, ..source(text) };
+    for (sources, length) in [
+        (vec![source(r"\d+(\.\d+){3}"), source(r"169\.254\..*"), not(".*[0-4]")], 0..=u64::MAX),
+        (vec![source("([0-9a-f]{2}:)*[0-9a-f]{2}")], 95..=95),
+        (vec![source(r"\p{IsCyrillic}+ \p{Lu}")], 4..=8),
+        (vec![source("[ab]*a[ab]{30}")], 200..=400),
+        (vec![not("[a-z0-9]*")], 1..=2),
+    ] {
+        let patterns = Patterns::new(sources, LIMIT);
+        let samples: std::collections::HashSet<String> =
+            (0..20).map(|_| patterns.sample(length.clone(), &mut below).expect("a sample")).collect();
+        assert!(samples.len() > 10, "{samples:?}");
+        for sample in samples {
+            assert!(patterns.first_failing(&sample).is_none() && length.contains(&(sample.chars().count() as u64)));
+        }
+    }
+    assert_eq!(Patterns::new(vec![source("a+"), source("b+")], LIMIT).sample(0..=9, &mut below), None);
 }
 
 fn any_source() -> impl Strategy<Value = PatternSource> {

@@ -3,7 +3,7 @@
 use simd_json::prelude::*;
 use simd_json::tape::Value;
 
-use crate::text::quoted;
+use crate::error::quote;
 
 /// RFC 9595 4: a SID has 63 bits.
 pub(super) const MAX_SID: u64 = i64::MAX as u64;
@@ -50,12 +50,21 @@ pub(super) struct Range {
     pub size: u64,
 }
 
+impl Range {
+    /// The first SID after it.
+    pub(super) fn end(self) -> u64 {
+        self.entry_point + self.size
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Content {
     pub module: String,
     pub revision: Option<String>,
     pub version: u64,
     pub published: bool,
+    /// It has the `type` and `key-mapping` members that pycoreconf needs.
+    pub typed: bool,
     pub description: Option<String>,
     pub ranges: Vec<Range>,
     pub items: Vec<Item>,
@@ -70,14 +79,17 @@ impl Content {
         let range = |range: Value<'_, '_>| {
             Ok(Range { entry_point: number(range, "entry-point")?, size: number(range, "size")? })
         };
+        let items = list(file, &["item", "items"], |entry| item(entry, module))?;
         Ok(Content {
             module: module.into(),
             revision: string(file, &["module-revision"]).filter(|date| *date != "unknown").map(String::from),
             version: file.get("sid-file-version").map_or(Ok(0), |_| number(file, "sid-file-version"))?,
-            published: string(file, &["sid-file-status"]) != Some("unpublished"),
+            published: string(file, &["sid-file-status"]) != Some("unpublished")
+                && items.iter().all(|item| item.status != Status::Unstable),
+            typed: file.get("key-mapping").is_some(),
             description: string(file, &["description"]).map(String::from),
             ranges: list(file, &["assignment-range", "assignment-ranges", "assigment-ranges"], range)?,
-            items: list(file, &["item", "items"], |entry| item(entry, module))?,
+            items,
         })
     }
 }
@@ -85,13 +97,13 @@ impl Content {
 fn item(entry: Value<'_, '_>, module: &str) -> Result<Item, String> {
     // The first drafts had `type` and `label`, and an identity's label began with its base.
     let label = string(entry, &["identifier", "label"]).ok_or("an item has no `identifier`")?;
-    let in_item = |cause: String| format!("item {}: {cause}", quoted(label));
+    let in_item = |cause: String| format!("item {}: {cause}", quote(label));
     let namespace = match string(entry, &["namespace", "type"]).unwrap_or_default() {
         "module" | "Module" | "submodule" | "Submodule" => Namespace::Module,
         "identity" => Namespace::Identity,
         "feature" => Namespace::Feature,
         "data" | "node" | "rpc" | "action" | "notification" => Namespace::Data,
-        other => return Err(in_item(format!("{} is not a namespace", quoted(other)))),
+        other => return Err(in_item(format!("{} is not a namespace", quote(other)))),
     };
     let identifier = match namespace {
         Namespace::Data => normalised(label, module).ok_or_else(|| in_item("this is no path of a node".into()))?,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::file::{self, Content, Namespace};
-use crate::text::quoted;
+use crate::error::quote;
 
 /// One step of the way from the top of the schema to a node.
 #[derive(Clone, Copy, Debug)]
@@ -116,15 +116,24 @@ impl SidTable {
 /// The paths that files have for a node. The fullest is first, because in a file that has choices the short path of a
 /// leaf can be the path of a choice with its name.
 pub(super) fn spellings(steps: &[SidStep<'_>]) -> impl Iterator<Item = String> {
-    use SidStepKind::{Case, Choice, Template};
-    const LEFT_OUT: [&[SidStepKind]; 4] = [&[], &[Template], &[Choice, Case], &[Choice, Case, Template]];
-    let differs =
-        |kinds: &&[SidStepKind]| kinds.iter().all(|kind| *kind == Case || steps.iter().any(|s| s.kind == *kind));
-    LEFT_OUT.into_iter().filter(differs).map(|left_out| {
-        file::join(steps.iter().filter(|step| !left_out.contains(&step.kind)).map(|step| (step.module, step.name)))
-    })
+    use SidStepKind::{Case, Choice, Input, Output, Template};
+    const LEFT_OUT: [&[SidStepKind]; 5] =
+        [&[], &[Template], &[Choice, Case], &[Choice, Case, Template], &[Choice, Case, Input, Output]];
+    let tried = match steps.last().map(|last| last.kind) {
+        _ if steps.iter().all(|step| step.kind == SidStepKind::Data) => 1,
+        Some(SidStepKind::Data) => LEFT_OUT.len(),
+        // Without its own step, a node's path would be its parent's.
+        Some(Input | Output) => 4,
+        Some(Choice | Case) => 2,
+        Some(Template) | None => 1,
+    };
+    LEFT_OUT[..tried].iter().map(|left_out| path(steps.iter().filter(|step| !left_out.contains(&step.kind))))
+}
+
+pub(super) fn path<'a>(steps: impl Iterator<Item = &'a SidStep<'a>>) -> String {
+    file::join(steps.map(|step| (step.module, step.name)))
 }
 
 fn describe((namespace, name): &Key) -> String {
-    format!("{} {}", namespace.name(), quoted(name))
+    format!("{} {}", namespace.name(), quote(name))
 }

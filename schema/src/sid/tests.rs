@@ -50,6 +50,13 @@ fn paths_with_and_without_what_is_not_data() {
 }
 
 #[test]
+fn a_draft_leaves_out_input_and_output() {
+    let table = table(&data(&[("/pump:start", 1), ("/pump:start/delay", 2)]));
+    let steps = [step("start", Data), step("input", SidStepKind::Input), step("delay", Data)];
+    assert_eq!([1, 2, 3].map(|depth| table.node_sid(&steps[..depth])), [Some(1), None, Some(2)]);
+}
+
+#[test]
 fn files_must_agree() {
     let first = data(&[("/pump:a", 1)]);
     let second = |items| table(&first).add("second.sid", &data(items));

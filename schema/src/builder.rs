@@ -220,7 +220,13 @@ impl Recipe {
             entries.extend(library::parse(&document.text).map_err(|cause| document.refuse(cause))?);
         }
         entries.sort_by(|a, b| (a.implemented, &a.revision).cmp(&(b.implemented, &b.revision)));
-        Ok((!self.libraries.is_empty()).then(|| entries.into_iter().map(|entry| (entry.name.clone(), entry)).collect()))
+        let mut library: BTreeMap<_, _> = entries.into_iter().map(|entry| (entry.name.clone(), entry)).collect();
+        // A module whose deviations apply is implemented, whether or not the server lists it too.
+        for name in library.values().flat_map(|entry| entry.deviations.clone()).collect::<Vec<_>>() {
+            library.entry(name.clone()).or_insert(LibraryModule { name, ..LibraryModule::default() }).implemented =
+                true;
+        }
+        Ok((!self.libraries.is_empty()).then_some(library))
     }
 
     fn feature_choices(&self) -> BTreeMap<String, FeatureChoice> {

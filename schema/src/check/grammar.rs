@@ -70,6 +70,13 @@ fn rule(keyword: Keyword) -> Rule {
     Rule { required, optional, repeated }
 }
 
+/// Whether `parent` may have many of `child`; none if it may have none.
+pub(super) fn takes_many(parent: Keyword, child: Keyword) -> Option<bool> {
+    let Rule { required, optional, repeated } = rule(parent);
+    let among = |lists: &[&[Keyword]]| lists.iter().any(|list| list.contains(&child));
+    if among(&[required]) || among(optional) { Some(false) } else { among(repeated).then_some(true) }
+}
+
 fn is_date(text: &str) -> bool {
     let number = |range: std::ops::Range<usize>| {
         text.get(range).filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))?.parse::<u16>().ok()
@@ -128,22 +135,24 @@ pub(super) fn check(stmt: Stmt<'_>, faults: &mut Findings) {
     if let Some(expected) = expected_argument(stmt) {
         faults.add(stmt.invalid(format!("expected {expected}, found {}", quote(stmt.arg()))));
     }
-    let Rule { required, optional, repeated } = rule(stmt.keyword());
     let mut seen = Vec::new();
     for child in stmt.children().filter(|child| !child.keyword().is_extension()) {
         let keyword = child.keyword();
-        if required.contains(&keyword) || optional.iter().any(|list| list.contains(&keyword)) {
-            if seen.contains(&keyword) {
+        match takes_many(stmt.keyword(), keyword) {
+            None => faults.add(child.invalid(format!("\"{}\" may not stand in {stmt}", keyword.text()))),
+            Some(false) if seen.contains(&keyword) => {
                 faults.add(child.invalid(format!("{stmt} has more than one \"{}\"", keyword.text())));
-            } else {
-                seen.push(keyword);
             }
-        } else if !repeated.iter().any(|list| list.contains(&keyword)) {
-            faults.add(child.invalid(format!("\"{}\" may not stand in {stmt}", keyword.text())));
+            Some(false) => seen.push(keyword),
+            Some(true) => {}
         }
         if !stmt.is_version_1_1() && needs_version_1_1(child, stmt.keyword()) {
             faults.add(child.invalid(format!("{child} needs yang-version 1.1 here")));
         }
     }
-    required.iter().filter_map(|&keyword| stmt.require(keyword).err()).for_each(|fault| faults.add(fault));
+    rule(stmt.keyword())
+        .required
+        .iter()
+        .filter_map(|&keyword| stmt.require(keyword).err())
+        .for_each(|fault| faults.add(fault));
 }

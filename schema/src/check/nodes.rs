@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Checker;
+use super::{Checker, grammar};
 use crate::compile::{ModuleId, NodeId, UnitId};
 use crate::error::{Result, quote};
 use crate::node::SchemaKind;
@@ -11,17 +11,20 @@ use crate::syntax::{Keyword, Stmt};
 impl<'s> Checker<'_, 's> {
     /// Visits every node of the module, wherever its augments put it, and every node that it deviates.
     pub(super) fn tree(&mut self, module: ModuleId, unit: UnitId) -> Result<()> {
-        let mut parents = vec![None];
+        let (mut parents, mut deviated) = (vec![None], Vec::new());
         for edit in self.compiler.roots(unit).into_iter().flat_map(Stmt::children) {
             if matches!(edit.keyword(), Keyword::Augment | Keyword::AugmentStructure | Keyword::Deviation) {
                 let target = self.compiler.target_of(edit);
                 match self.note(target)? {
-                    Some(target) if edit.keyword() == Keyword::Deviation => self.node(target)?,
+                    Some(target) if edit.keyword() == Keyword::Deviation => deviated.push(target),
                     Some(target) => parents.push(Some(target)),
                     None => {}
                 }
             }
         }
+        deviated.sort_unstable();
+        deviated.dedup();
+        deviated.into_iter().try_for_each(|node| self.node(node))?;
         let mut seen = HashSet::new();
         while let Some(parent) = parents.pop() {
             if !seen.insert(parent) {
@@ -45,7 +48,34 @@ impl<'s> Checker<'_, 's> {
         Ok(())
     }
 
+    /// What refinements and deviations say of a node must suit it (RFC 7950 7.13.2, 7.20.3.2).
+    fn edits(&mut self, node: NodeId) {
+        let target = self.compiler.stmt_of(node);
+        let mut stated = HashSet::new();
+        for layer in self.compiler.layers(node) {
+            let how = if layer.keyword() == Keyword::Deviate { layer.arg() } else { "" };
+            for property in layer.children().filter(|property| !property.keyword().is_extension()) {
+                let keyword = property.keyword();
+                let single = grammar::takes_many(target.keyword(), keyword).map(|many| !many);
+                let key = (keyword, if single == Some(true) { "" } else { property.arg() });
+                let fault = match how {
+                    _ if single.is_none() && layer.id() != target.id() => "does not apply to",
+                    "delete" if !stated.remove(&key) => "cannot be deleted, since it is not in",
+                    "delete" => continue,
+                    _ if !stated.insert(key) && how == "add" && single == Some(true) => {
+                        "must be replaced, since it is already in"
+                    }
+                    _ => continue,
+                };
+                self.faults.add(property.invalid(format!("{property} {fault} {target}")));
+            }
+        }
+    }
+
     fn node(&mut self, node: NodeId) -> Result<()> {
+        if self.compiler.is_edited(node) || self.compiler.is_deviated(node) {
+            self.edits(node);
+        }
         if !self.compiler.node(node).enabled {
             return Ok(());
         }
@@ -71,7 +101,14 @@ impl<'s> Checker<'_, 's> {
     }
 
     fn leaf(&mut self, leaf: NodeId) -> Result<()> {
-        let ty = self.compiler.leaf_type(leaf)?;
+        let (ty, stmt) = (self.compiler.leaf_type(leaf)?, self.compiler.type_stmt(leaf)?);
+        let (typed, record) = (self.compiler.typed(stmt)?, self.compiler.node(leaf));
+        if typed.shape.leafref.is_some() && typed.requires_instance && record.config && record.in_datastore {
+            let target = self.compiler.referent(leaf, stmt)?;
+            if !self.compiler.node(target).config {
+                return Err(stmt.invalid("a leafref in configuration requires an instance of state data"));
+            }
+        }
         self.compiler
             .properties(leaf, Keyword::Default)
             .into_iter()

@@ -161,8 +161,12 @@ impl<'s> Compiler<'s> {
         !self.node(node).cursors.is_empty()
     }
 
+    pub(crate) fn is_deviated(&self, node: NodeId) -> bool {
+        self.node(node).deviations.is_some()
+    }
+
     /// The statements that say what a node is like, each overruling those before: its own, `refine`, `deviate`.
-    pub(super) fn layers(&self, node: NodeId) -> impl Iterator<Item = Stmt<'s>> {
+    pub(crate) fn layers(&self, node: NodeId) -> impl Iterator<Item = Stmt<'s>> {
         let record = self.node(node);
         let refines = record.cursors.iter().flat_map(|cursor| self.edits_in(cursor.trie));
         let deviations = record.deviations.into_iter().flat_map(|trie| self.edits_in(trie));

@@ -3,94 +3,15 @@
 //! Children are worked out for each module apart, since a module's nodes come only from its own text. So a lookup
 //! never needs to know which other modules augment the same parent.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::edits::TrieId;
 use super::features::{ALWAYS, Condition};
-use super::link::stated_status;
-use super::{Compiler, ModuleId};
-use crate::Node;
+use super::tree::{Cursor, NodeRecord, Origin, Siblings, Via, kind_of, name_of};
+use super::{Compiler, ModuleId, NodeId};
 use crate::error::{Result, quote};
 use crate::node::{SchemaKind, Status};
-use crate::syntax::{Keyword, Stmt, StmtId, split_prefix};
-
-pub(crate) type NodeId = u32;
-
-#[derive(Clone)]
-pub(crate) struct NodeRecord {
-    /// For an implicit node, that of its only child (a case) or of its parent (an input or output).
-    stmt: StmtId,
-    pub kind: SchemaKind,
-    pub implicit: bool,
-    pub module: ModuleId,
-    pub parent: Option<NodeId>,
-    depth: u32,
-    origin: Origin,
-    /// The edits of the `uses` statements around it that aim at it or below, the innermost first.
-    pub(super) cursors: Vec<Cursor>,
-    pub(super) deviations: Option<TrieId>,
-    /// That of its ancestors included.
-    condition: Condition,
-    /// Features and deviations allow it and its ancestors.
-    pub enabled: bool,
-    /// A `when` or an undecided feature stands between it and its parent.
-    pub conditional: bool,
-    pub config: bool,
-    /// It is not part of an operation, notification or template.
-    pub in_datastore: bool,
-    pub status: Status,
-    pub key_position: Option<u32>,
-    /// Among the schema children, and among the data children, of one module.
-    pub(super) position: u32,
-    pub(super) data_position: u32,
-    pub(super) handle: Option<Node>,
-}
-
-/// How a statement got to where it is being expanded.
-#[derive(Clone, Copy, Default)]
-struct Origin {
-    /// The innermost `uses` or `augment` between it and its parent node.
-    via: Option<u32>,
-    /// The innermost grouping around it, at any level of the tree.
-    grouping: Option<u32>,
-}
-
-struct Via {
-    stmt: StmtId,
-    outer: Origin,
-    edits: Option<TrieId>,
-    /// These three take in the outer ones.
-    condition: Condition,
-    has_when: bool,
-    status: Status,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Cursor {
-    pub trie: TrieId,
-    /// The grouping around its `uses`.
-    grouping: Option<u32>,
-}
-
-/// Nodes of one module under one parent.
-#[derive(Default)]
-pub(crate) struct Siblings {
-    pub nodes: Vec<NodeId>,
-    pub(super) by_name: Vec<NodeId>,
-}
-
-pub(super) type Children = HashMap<(Option<NodeId>, ModuleId), Result<Arc<Siblings>>>;
-
-#[derive(Default)]
-pub(super) struct Tree {
-    pub nodes: Vec<NodeRecord>,
-    vias: Vec<Via>,
-    /// Groupings under expansion, each with the one around it.
-    groupings: Vec<(StmtId, Option<u32>)>,
-    schema_children: Children,
-    pub data_children: Children,
-}
+use crate::syntax::{Keyword, Stmt};
 
 /// One level being expanded.
 struct Level {
@@ -102,79 +23,12 @@ struct Level {
     aimed: Vec<TrieId>,
 }
 
-pub(crate) fn kind_of(keyword: Keyword) -> Option<SchemaKind> {
-    Some(match keyword {
-        Keyword::Container => SchemaKind::Container,
-        Keyword::List => SchemaKind::List,
-        Keyword::Leaf => SchemaKind::Leaf,
-        Keyword::LeafList => SchemaKind::LeafList,
-        Keyword::Anydata => SchemaKind::Anydata,
-        Keyword::Anyxml => SchemaKind::Anyxml,
-        Keyword::Rpc => SchemaKind::Rpc,
-        Keyword::Action => SchemaKind::Action,
-        Keyword::Notification => SchemaKind::Notification,
-        Keyword::Choice => SchemaKind::Choice,
-        Keyword::Case => SchemaKind::Case,
-        Keyword::YangData => SchemaKind::Template,
-        Keyword::Structure => SchemaKind::Structure,
-        _ => return None,
-    })
+/// What one expansion of a statement counts for. Each looks through all its substatements.
+fn weight(stmt: Stmt<'_>) -> usize {
+    1 + stmt.child_count() / 32
 }
 
 impl<'s> Compiler<'s> {
-    pub(crate) fn node(&self, node: NodeId) -> &NodeRecord {
-        &self.tables.tree.nodes[node as usize]
-    }
-
-    pub(super) fn node_mut(&mut self, node: NodeId) -> &mut NodeRecord {
-        &mut self.tables.tree.nodes[node as usize]
-    }
-
-    pub(crate) fn stmt_of(&self, node: NodeId) -> Stmt<'s> {
-        self.stmt(self.node(node).stmt)
-    }
-
-    pub(crate) fn name(&self, node: NodeId) -> &'s str {
-        match self.node(node).kind {
-            SchemaKind::Input => "input",
-            SchemaKind::Output => "output",
-            _ => self.stmt_of(node).arg(),
-        }
-    }
-
-    /// The node, then each one above it.
-    pub(crate) fn ancestry(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        std::iter::successors(Some(node), |&node| self.node(node).parent)
-    }
-
-    fn vias_from(&self, origin: Origin) -> impl Iterator<Item = &Via> {
-        let via = |origin: Origin| origin.via.map(|via| &self.tables.tree.vias[via as usize]);
-        std::iter::successors(via(origin), move |inner| via(inner.outer))
-    }
-
-    /// The statements of this kind in the node, and in the `uses` and `augment` statements that put it in its parent.
-    pub(crate) fn guards(&self, node: NodeId, keyword: Keyword) -> Vec<Stmt<'s>> {
-        let mut guards = self.properties(node, keyword);
-        let guarded = |via: &&Via| if keyword == Keyword::When { via.has_when } else { true };
-        guards.extend(
-            self.vias_from(self.node(node).origin).filter(guarded).flat_map(|via| self.stmt(via.stmt).all(keyword)),
-        );
-        guards
-    }
-
-    /// The `augment` statement, if any, that put the node in its parent.
-    pub(crate) fn augment_of(&self, node: NodeId) -> Option<StmtId> {
-        self.vias_from(self.node(node).origin)
-            .last()
-            .map(|via| via.stmt)
-            .filter(|&via| self.stmt(via).keyword() != Keyword::Uses)
-    }
-
-    pub(crate) fn key_names(&self, list: NodeId) -> impl Iterator<Item = &'s str> + use<'s> {
-        let keys = self.stmt_of(list).arg_of(Keyword::Key).filter(|_| self.node(list).kind == SchemaKind::List);
-        keys.unwrap_or_default().split_ascii_whitespace().map(|key| split_prefix(key).1)
-    }
-
     /// The schema children that `module` gives `parent`: choices and cases too, and those that are ruled out.
     pub(crate) fn schema_children(&mut self, parent: Option<NodeId>, module: ModuleId) -> Result<Arc<Siblings>> {
         if let Some(known) = self.tables.tree.schema_children.get(&(parent, module)) {
@@ -259,6 +113,7 @@ impl<'s> Compiler<'s> {
             if record.kind.is_terminal() || record.kind.is_operation() {
                 self.flaw(augment, format!("the target of this augment, {stmt}, takes no children"));
             } else {
+                self.spend(level.module, weight(augment), augment)?;
                 let origin = self.enter(augment, outer, None)?;
                 self.add_children(level, augment, origin)?;
             }
@@ -273,9 +128,10 @@ impl<'s> Compiler<'s> {
             stmt: stmt.id(),
             outer,
             edits,
+            guards: stmt.all(Keyword::When).chain(stmt.all(Keyword::IfFeature)).map(Stmt::id).collect(),
             condition: self.tables.conditions.and(condition, own),
             has_when: has_when || stmt.find(Keyword::When).is_some(),
-            status: stated_status(stmt).map_or(status, |own| own.max(status)),
+            status: stmt.status().map_or(status, |own| own.max(status)),
         };
         self.tables.tree.vias.push(via);
         Ok(Origin { via: Some(self.tables.tree.vias.len() as u32 - 1), ..outer })
@@ -307,7 +163,7 @@ impl<'s> Compiler<'s> {
 
     fn add_uses(&mut self, level: &mut Level, uses: Stmt<'s>, outer: Origin) -> Result<()> {
         let grouping = self.definition(uses, Keyword::Grouping, uses.arg())?;
-        self.spend(level.module, 1 + (uses.children().count() + grouping.children().count()) / 16, uses)?;
+        self.spend(level.module, weight(uses) + weight(grouping) - 1, uses)?;
         let groupings = &self.tables.tree.groupings;
         let mut depth = 1;
         for around in std::iter::successors(outer.grouping, |&inner| groupings[inner as usize].1) {
@@ -336,16 +192,11 @@ impl<'s> Compiler<'s> {
         implicit: bool,
         origin: Origin,
     ) -> Result<()> {
-        self.spend(level.module, 1, stmt)?;
+        self.spend(level.module, weight(stmt), stmt)?;
         let parent = level.parent.map(|parent| self.node(parent));
         let depth = parent.map_or(1, |parent| parent.depth + 1);
         self.within_depth(depth as usize, stmt, "the schema nodes")?;
-        let name = if matches!(kind, SchemaKind::Input | SchemaKind::Output) {
-            if kind == SchemaKind::Input { "input" } else { "output" }
-        } else {
-            stmt.arg()
-        };
-        let edits = &self.tables.edits;
+        let (name, edits) = (name_of(kind, stmt), &self.tables.edits);
         let fresh =
             self.vias_from(origin).filter_map(|via| Some(Cursor { trie: via.edits?, grouping: via.outer.grouping }));
         let handed_down = parent
@@ -406,7 +257,7 @@ impl<'s> Compiler<'s> {
             config &= stated.boolean()?;
         }
         let (stmt, above) = (self.stmt_of(node), self.node(node).status);
-        let stated = stated_status(stmt).filter(|_| !self.node(node).implicit);
+        let stated = stmt.status().filter(|_| !self.node(node).implicit);
         if stated.is_some_and(|stated| stated < above) {
             self.flaw(stmt, format!("conflict of status: {stmt} is less outdated than its parent"));
         }

@@ -70,6 +70,18 @@ impl<'s> Compiler<'s> {
         Ok(Arc::new(self.union(members, at)?))
     }
 
+    /// The target of a leaf whose type is a leafref.
+    pub(crate) fn referent(&mut self, leaf: NodeId, at: Stmt<'s>) -> Result<NodeId> {
+        let shape = self.typed(self.type_stmt(leaf)?)?.shape;
+        let origin = Origin { leaf: Some(leaf), module: self.node(leaf).module };
+        self.once(
+            |tables| &mut tables.shapes.referents,
+            leaf,
+            self.stmt_of(leaf),
+            |this| this.nested(at, |this| this.target(&shape, origin, at)),
+        )
+    }
+
     fn target(&mut self, shape: &Shape, origin: Origin, at: Stmt<'s>) -> Result<NodeId> {
         let (stmt, path) = shape.leafref.as_ref().ok_or_else(|| at.invalid("deref() needs a leafref"))?;
         let stmt = self.stmt(*stmt);
@@ -84,11 +96,7 @@ impl<'s> Compiler<'s> {
             Expr::Call("deref", arguments) => {
                 let leaf = self.follow(&arguments[0], origin, at)?.filter(|&node| self.node(node).kind.has_type());
                 let leaf = leaf.ok_or_else(|| at.invalid("deref() needs a leafref"))?;
-                let shape = self.typed(self.type_stmt(leaf)?)?.shape;
-                // Resolving it first refuses circles, and remembers the way.
-                self.leaf_shape(leaf)?;
-                let origin = Origin { leaf: Some(leaf), module: self.node(leaf).module };
-                self.nested(at, |this| this.target(&shape, origin, at)).map(Some)
+                self.referent(leaf, at).map(Some)
             }
             Expr::Path(start, steps) => {
                 let from = match start {

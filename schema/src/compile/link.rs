@@ -47,15 +47,6 @@ fn local_key(stmt: Stmt<'_>) -> (Option<StmtId>, Keyword, &str) {
     (stmt.parent().map(Stmt::id), stmt.keyword(), stmt.arg())
 }
 
-/// The status that a statement states.
-pub(crate) fn stated_status(stmt: Stmt<'_>) -> Option<Status> {
-    stmt.arg_of(Keyword::Status).map(|status| match status {
-        "deprecated" => Status::Deprecated,
-        "obsolete" => Status::Obsolete,
-        _ => Status::Current,
-    })
-}
-
 impl<'s> Compiler<'s> {
     fn source(&self, part: u32) -> &'s Source {
         let file = self.tables.links.parts[part as usize].file;
@@ -273,11 +264,11 @@ impl<'s> Compiler<'s> {
         let what = if keyword == Keyword::Typedef { "type" } else { keyword.text() };
         let found = found.ok_or_else(|| at.invalid(format!("there is no {what} {}", quote(reference))))?;
         // RFC 7950 7.21.2 binds within one module only.
-        if let Some(status) = stated_status(found).filter(|_| self.unit_of(found) == self.unit_of(at))
+        if let Some(status) = found.status().filter(|_| self.unit_of(found) == self.unit_of(at))
             && status > Status::Current
-            && !at.ancestry().any(|around| around.parent().is_some() && stated_status(around) >= Some(status))
+            && !at.ancestry().any(|around| around.status() >= Some(status))
         {
-            let status = found.arg_of(Keyword::Status).unwrap_or_default();
+            let status = if status == Status::Obsolete { "obsolete" } else { "deprecated" };
             self.flaw(at, format!("conflict of status: {found} is {status}, and what uses it is not"));
         }
         Ok(found)

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::expand::Siblings;
 use super::features::Condition;
+use super::tree::Siblings;
 use super::{Compiler, ModuleId, NodeId};
 use crate::error::{Result, quote};
 use crate::node::SchemaKind;
@@ -149,9 +149,9 @@ impl<'s> Compiler<'s> {
     }
 
     pub(crate) fn keys(&mut self, list: NodeId) -> Result<Vec<NodeId>> {
+        let Some(at) = self.stmt_of(list).find(Keyword::Key) else { return Ok(Vec::new()) };
         let keys = self.key_names(list).enumerate().map(|(position, name)| {
             let leaf = self.schema_child(Some(list), self.node(list).module, name)?;
-            let at = self.stmt_of(list).require(Keyword::Key)?;
             match leaf.map(|leaf| (leaf, self.node(leaf).key_position)) {
                 Some((leaf, Some(place))) if place as usize == position => Ok(leaf),
                 Some((_, Some(_))) => Err(at.invalid(format!("the key {} is named twice", quote(name)))),

@@ -1,6 +1,6 @@
 //! How large a module's tree is, found without growing it.
 
-use super::expand::kind_of;
+use super::tree::kind_of;
 use super::{Compiler, UnitId};
 use crate::SchemaErrorKind;
 use crate::error::Result;

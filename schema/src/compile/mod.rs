@@ -17,15 +17,16 @@ mod members;
 mod ranges;
 mod selection;
 mod shapes;
+mod tree;
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 use std::sync::Arc;
 
-pub(crate) use expand::{NodeId, NodeRecord};
 pub(crate) use link::UnitId;
 pub(crate) use selection::{FeatureChoice, ModuleId, Setup, prefixes_in};
 pub(crate) use shapes::BUILT_IN_TYPES;
+pub(crate) use tree::{NodeId, NodeRecord};
 
 use crate::error::Result;
 use crate::limits::{too_deep, too_large};
@@ -37,7 +38,7 @@ use crate::{Annotation, Identity, SchemaError, SchemaErrorKind, XPath};
 pub(crate) struct Tables {
     selection: selection::Selection,
     links: link::Links,
-    tree: expand::Tree,
+    tree: tree::Tree,
     edits: edits::Edits,
     conditions: features::Conditions,
     shapes: shapes::Shapes,

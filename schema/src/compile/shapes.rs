@@ -18,7 +18,7 @@ use crate::{
 pub(crate) struct Shape {
     /// None as long as it is, or holds, a leafref.
     pub ty: Option<Type>,
-    pub(super) leafref: Option<(StmtId, XPath)>,
+    pub leafref: Option<(StmtId, XPath)>,
     /// Of a union. None of them is a union.
     pub(super) members: Vec<Arc<Shape>>,
     pub(super) patterns: Vec<Arc<PatternSource>>,
@@ -37,12 +37,15 @@ pub(crate) struct Typed {
     pub shape: Arc<Shape>,
     /// The `default` of the nearest typedef that has one.
     pub default: Option<StmtId>,
+    /// What the nearest `require-instance` says.
+    pub requires_instance: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Shapes {
     statements: Memo<StmtId, Typed>,
     pub leaves: Memo<NodeId, Arc<Shape>>,
+    pub referents: Memo<NodeId, NodeId>,
     /// Equal lists share their automata.
     patterns: HashMap<Vec<Arc<PatternSource>>, Patterns>,
 }
@@ -106,7 +109,7 @@ impl<'s> Compiler<'s> {
                 let base = if derived {
                     this.typedef(stmt)?
                 } else {
-                    Typed { shape: this.built_in(stmt)?.into(), default: None }
+                    Typed { shape: this.built_in(stmt)?.into(), default: None, requires_instance: true }
                 };
                 let known = restrictions(&base.shape, derived);
                 for stray in
@@ -115,21 +118,27 @@ impl<'s> Compiler<'s> {
                     this.flaw(stray, format!("\"{}\" does not apply to {stmt}", stray.keyword().text()));
                 }
                 let restricted = this.restricted(&base.shape, stmt, derived)?;
-                Ok(Typed { shape: restricted.map_or(base.shape, Arc::new), default: base.default })
+                Ok(Typed {
+                    shape: restricted.map_or(base.shape, Arc::new),
+                    default: base.default,
+                    requires_instance: stmt
+                        .arg_of(Keyword::RequireInstance)
+                        .map_or(base.requires_instance, |value| value != "false"),
+                })
             },
         )
     }
 
     fn typedef(&mut self, reference: Stmt<'s>) -> Result<Typed> {
         let typedef = self.definition(reference, Keyword::Typedef, reference.arg())?;
-        let Typed { mut shape, default } = self.typed(typedef.require(Keyword::Type)?)?;
+        let Typed { mut shape, default, requires_instance } = self.typed(typedef.require(Keyword::Type)?)?;
         if let ("xpath1.0", Some(Type::String(string))) = (typedef.arg(), &shape.ty)
             && self.module_name(typedef, None)? == "ietf-yang-types"
         {
             let ty = Type::String(StringType { xpath: true, ..string.clone() });
             shape = Arc::new(Shape { patterns: shape.patterns.clone(), ..ty.into() });
         }
-        Ok(Typed { shape, default: typedef.find(Keyword::Default).map(Stmt::id).or(default) })
+        Ok(Typed { shape, default: typedef.find(Keyword::Default).map(Stmt::id).or(default), requires_instance })
     }
 
     fn built_in(&mut self, stmt: Stmt<'s>) -> Result<Shape> {

@@ -4,6 +4,7 @@
 //! unescaping, so parsing allocates next to nothing.
 
 mod keyword;
+mod stmt;
 mod yang;
 mod yin;
 
@@ -11,9 +12,11 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 pub(crate) use keyword::Keyword;
+pub(crate) use stmt::{Stmt, StmtId};
 
 use crate::error::{Result, quote};
 use crate::limits::too_deep;
+use crate::node::Status;
 use crate::{SchemaError, SchemaErrorKind};
 
 /// How much of a file to parse.
@@ -34,6 +37,9 @@ struct Span {
 struct Record {
     keyword: Keyword,
     has_argument: bool,
+    /// What its `status` substatement says. Every reference asks, of itself and of all around it.
+    status: Option<Status>,
+    child_count: u32,
     /// Where the keyword starts in the text.
     offset: u32,
     argument: Span,
@@ -107,10 +113,20 @@ impl Table {
             self.has_prefix |= matches!(keyword, Keyword::Prefix | Keyword::BelongsTo);
         }
         let parent = self.open.last().copied().unwrap_or(0);
+        self.innermost().into_iter().for_each(|parent| parent.child_count += 1);
         self.open.push(self.records.len() as u32);
         self.open_extensions += usize::from(keyword.is_extension());
         let argument = Span::default();
-        self.records.push(Record { keyword, has_argument: false, offset: offset as u32, argument, parent, end: 0 });
+        self.records.push(Record {
+            keyword,
+            has_argument: false,
+            status: None,
+            child_count: 0,
+            offset: offset as u32,
+            argument,
+            parent,
+            end: 0,
+        });
         Ok(())
     }
 
@@ -161,7 +177,22 @@ impl Source {
             Err(fault) => return Err(source.error(fault.kind, fault.offset, fault.message)),
         }
         source.version_1_1 = source.root(0).arg_of(Keyword::YangVersion) == Some("1.1");
+        source.note_statuses();
         Ok(source)
+    }
+
+    fn note_statuses(&mut self) {
+        let stated = self.root(0).subtree().filter(|stmt| stmt.keyword() == Keyword::Status).map(|stmt| {
+            let status = match stmt.arg() {
+                "deprecated" => Status::Deprecated,
+                "obsolete" => Status::Obsolete,
+                _ => Status::Current,
+            };
+            (stmt.record().parent, status)
+        });
+        for (index, status) in stated.collect::<Vec<_>>() {
+            self.table.records[index as usize].status = Some(status);
+        }
     }
 
     /// Gives the top-level extensions that bear on data their own keywords.
@@ -200,153 +231,6 @@ impl Source {
             Some(path) => error.in_file(path),
             None => error,
         }
-    }
-}
-
-/// Names a statement without borrowing it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct StmtId {
-    /// The file, as part of one revision of one module.
-    pub part: u32,
-    index: u32,
-}
-
-/// A statement.
-#[derive(Clone, Copy)]
-pub(crate) struct Stmt<'s> {
-    source: &'s Source,
-    part: u32,
-    index: u32,
-}
-
-impl<'s> Stmt<'s> {
-    fn record(self) -> &'s Record {
-        &self.source.table.records[self.index as usize]
-    }
-
-    fn at(self, index: u32) -> Self {
-        Self { index, ..self }
-    }
-
-    /// Another statement of the same file.
-    pub(crate) fn with_id(self, id: StmtId) -> Self {
-        self.at(id.index)
-    }
-
-    pub(crate) fn id(self) -> StmtId {
-        StmtId { part: self.part, index: self.index }
-    }
-
-    pub(crate) fn keyword(self) -> Keyword {
-        self.record().keyword
-    }
-
-    /// The argument; empty if there is none or it is prose.
-    pub(crate) fn arg(self) -> &'s str {
-        let Span { start, end } = self.record().argument;
-        let (start, end, text) = (start as usize, end as usize, &self.source.text);
-        match start.checked_sub(text.len()) {
-            None => &text[start..end],
-            Some(start) => &self.source.table.assembled[start..end - text.len()],
-        }
-    }
-
-    /// The argument, which must be an identifier (RFC 7950 6.2).
-    pub(crate) fn identifier(self) -> Result<&'s str> {
-        if !is_identifier(self.arg()) {
-            return Err(self.invalid(format!("{} is not an identifier", quote(self.arg()))));
-        }
-        Ok(self.arg())
-    }
-
-    pub(crate) fn boolean(self) -> Result<bool> {
-        self.arg().parse().map_err(|_| self.invalid(format!("expected true or false, found {}", quote(self.arg()))))
-    }
-
-    /// The prefix and name of an extension that is written in YANG.
-    pub(crate) fn extension_name(self) -> Option<(&'s str, &'s str)> {
-        if !self.keyword().is_extension() || self.source.is_yin {
-            return None;
-        }
-        let text = &self.source.text[self.record().offset as usize..];
-        text[..yang::keyword_length(text.as_bytes())].split_once(':')
-    }
-
-    pub(crate) fn is_version_1_1(self) -> bool {
-        self.source.version_1_1
-    }
-
-    pub(crate) fn parent(self) -> Option<Self> {
-        (self.index > 0).then(|| self.at(self.record().parent))
-    }
-
-    /// Itself, then each statement around it.
-    pub(crate) fn ancestry(self) -> impl Iterator<Item = Self> {
-        std::iter::successors(Some(self), |stmt| stmt.parent())
-    }
-
-    pub(crate) fn children(self) -> impl Iterator<Item = Self> {
-        let end = self.record().end;
-        let within = move |index| (index < end).then(|| self.at(index));
-        std::iter::successors(within(self.index + 1), move |stmt| within(stmt.record().end))
-    }
-
-    /// Itself and everything in it, but for the content of unknown extensions.
-    pub(crate) fn subtree(self) -> impl Iterator<Item = Self> {
-        let end = self.record().end;
-        std::iter::successors(Some(self), move |stmt| {
-            let next = if stmt.keyword() == Keyword::Other { stmt.record().end } else { stmt.index + 1 };
-            (next < end).then(|| self.at(next))
-        })
-    }
-
-    pub(crate) fn all(self, keyword: Keyword) -> impl Iterator<Item = Self> {
-        self.children().filter(move |stmt| stmt.keyword() == keyword)
-    }
-
-    pub(crate) fn find(self, keyword: Keyword) -> Option<Self> {
-        self.all(keyword).next()
-    }
-
-    pub(crate) fn arg_of(self, keyword: Keyword) -> Option<&'s str> {
-        self.find(keyword).map(Stmt::arg)
-    }
-
-    pub(crate) fn require(self, keyword: Keyword) -> Result<Self> {
-        self.find(keyword).ok_or_else(|| self.invalid(format!("{self} lacks a \"{}\" statement", keyword.text())))
-    }
-
-    /// A file's prefixes, each with the statement whose argument is the module's name.
-    pub(crate) fn prefixes(self) -> impl Iterator<Item = (&'s str, Self)> {
-        self.children().filter_map(move |stmt| match stmt.keyword() {
-            Keyword::Prefix => Some((stmt.arg(), self)),
-            Keyword::Import | Keyword::BelongsTo => Some((stmt.arg_of(Keyword::Prefix)?, stmt)),
-            _ => None,
-        })
-    }
-
-    /// For each escape in the file that YANG does not define, the statement that holds it and the refusal.
-    pub(crate) fn unknown_escapes(self) -> impl Iterator<Item = (Self, SchemaError)> {
-        self.source.table.unknown_escapes.iter().map(move |&(index, offset)| {
-            let message = "YANG 1.1 has only the escapes \\n, \\t, \\\" and \\\\ (use single quotes for a pattern)";
-            (self.at(index), self.source.error(SchemaErrorKind::Syntax, offset, message.to_owned()))
-        })
-    }
-
-    pub(crate) fn error(self, kind: SchemaErrorKind, message: impl Into<String>) -> SchemaError {
-        self.source.error(kind, self.record().offset as usize, message.into())
-    }
-
-    pub(crate) fn invalid(self, message: impl Into<String>) -> SchemaError {
-        self.error(SchemaErrorKind::Invalid, message)
-    }
-}
-
-/// Shows the keyword and the argument, for messages.
-impl std::fmt::Display for Stmt<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.keyword().text())?;
-        if self.arg().is_empty() { Ok(()) } else { write!(f, " {}", quote(self.arg())) }
     }
 }
 

@@ -26,7 +26,8 @@ fn header(bytes: &[u8], is_first: bool) -> Header {
     };
     match number(rest, b'\n') {
         _ if rest.starts_with(b"#") && !is_first => Header::End { length: opening.len() + 1 },
-        Ok(Some((size @ 1..=0xffff_ffff, digits))) => Header::Chunk { size, length: opening.len() + digits },
+        _ if rest.starts_with(b"0") => Header::Broken,
+        Ok(Some((size @ ..=0xffff_ffff, digits))) => Header::Chunk { size, length: opening.len() + digits },
         Ok(None) => Header::Unfinished,
         _ => Header::Broken,
     }

@@ -38,7 +38,7 @@ pub(crate) struct SchemaArgs {
     #[arg(long, value_name = "N", help_heading = "Limits", default_value_t = SchemaLimits::default().depth)]
     max_module_depth: usize,
 
-    /// Schema nodes that groupings may expand to
+    /// Statements that a module's groupings may expand to
     #[arg(long, value_name = "N", help_heading = "Limits", default_value_t = SchemaLimits::default().expansion)]
     max_expansion: usize,
 

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail};
+use yangtze::generate::Generator;
 use yangtze::{Format, Options, Schema, Transcoder};
 
 use crate::{Digest, Modules, shape};
@@ -49,7 +50,7 @@ impl Model {
             Self::Routes => "/example-device:routing/table/route",
             Self::Strings => "/example-inventory:inventory/asset",
         };
-        //GEN
+        Generator::new(&self.modules().schema()?, Options::default())?.at(list).size(size).write(SEED, output)?;
         Ok(())
     }
 }
@@ -202,7 +203,11 @@ impl Messages {
     fn generate(count: usize) -> Result<Self> {
         let modules = Modules::of_corpus(&["device", "push"], &["example-device", "example-device-ip", "ietf-yang-push"]);
         let schema = modules.schema()?;
-        //MSG
+        let mut generator = Generator::new(&schema, Options::default())?
+            .at("/ietf-yang-push:push-update")
+            .anydata("/example-device:interfaces/interface")
+            .size(1000);
+        let lines = (SEED..).take(count).map(|seed| generator.write(seed, Vec::new())).collect::<Result<_, _>>()?;
         Ok(Self { modules, schema, lines })
     }
 }

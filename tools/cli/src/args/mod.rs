@@ -9,7 +9,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-pub(crate) use read::ReadArgs;
+pub(crate) use read::{ReadArgs, contents};
 pub(crate) use schema::{Files, SchemaArgs};
 pub(crate) use size::Size;
 pub(crate) use write::{DestinationArgs, WriteArgs};

@@ -91,7 +91,7 @@ pub(crate) struct ReadArgs {
 }
 
 /// With yanglint's words as aliases.
-fn contents() -> [PossibleValue; 5] {
+pub(crate) fn contents() -> [PossibleValue; 5] {
     [
         PossibleValue::new("data").alias("get"),
         PossibleValue::new("config").aliases(["getconfig", "edit"]),

@@ -2,6 +2,7 @@
 
 mod check;
 mod convert;
+mod generate;
 mod manual;
 mod stream;
 
@@ -14,6 +15,7 @@ pub(crate) enum Command {
     Convert(convert::Convert),
     Stream(stream::Stream),
     Check(check::Check),
+    Generate(generate::Generate),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -24,6 +26,7 @@ impl Command {
             Self::Convert(command) => command.run(),
             Self::Stream(command) => command.run(),
             Self::Check(command) => command.run(),
+            Self::Generate(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

@@ -3,6 +3,7 @@
 #![cfg(target_os = "linux")]
 
 mod faults;
+mod generate;
 mod output;
 mod stream;
 mod terminal;

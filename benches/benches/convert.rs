@@ -43,7 +43,12 @@ fn push_updates(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("push");
     group.sampling_mode(SamplingMode::Flat);
     let count = json.lines.len();
-    for (from, to) in [(Format::Json, Format::Cbor), (Format::Json, Format::Xml), (Format::Xml, Format::Json), (Format::Cbor, Format::Json)] {
+    for (from, to) in [
+        (Format::Json, Format::Cbor),
+        (Format::Json, Format::Xml),
+        (Format::Xml, Format::Json),
+        (Format::Cbor, Format::Json),
+    ] {
         let input = json.converted(Options::new(from)).expect("the messages convert");
         add(&mut group, count, jobs::convert_messages(&jobs::pair(from, to), &input, Options::new(to)));
     }

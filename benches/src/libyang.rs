@@ -2,7 +2,9 @@
 
 use anyhow::{Context as _, Result, ensure};
 use yang5::context::{Context, ContextFlags};
-use yang5::data::{Data, DataFormat, DataParserFlags, DataPrinterFlags, DataTree, DataTreeOwningRef, DataValidationFlags};
+use yang5::data::{
+    Data, DataFormat, DataParserFlags, DataPrinterFlags, DataTree, DataTreeOwningRef, DataValidationFlags,
+};
 use yangtze::{Format, Options};
 
 use crate::jobs::{Job, pair};

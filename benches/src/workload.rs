@@ -175,7 +175,8 @@ impl Messages {
 
     /// Updates that need `--lenient`, for their 64-bit numbers, unless `BENCH_LENIENT` names a file of others.
     pub fn lenient(count: usize) -> Result<Self> {
-        Self::from_env("lenient")?.map_or_else(|| Self::generate(count)?.converted(Options::default().numbers(true)), Ok)
+        Self::from_env("lenient")?
+            .map_or_else(|| Self::generate(count)?.converted(Options::default().numbers(true)), Ok)
     }
 
     /// The same messages after a conversion.
@@ -201,7 +202,8 @@ impl Messages {
     }
 
     fn generate(count: usize) -> Result<Self> {
-        let modules = Modules::of_corpus(&["device", "push"], &["example-device", "example-device-ip", "ietf-yang-push"]);
+        let modules =
+            Modules::of_corpus(&["device", "push"], &["example-device", "example-device-ip", "ietf-yang-push"]);
         let schema = modules.schema()?;
         let mut generator = Generator::new(&schema, Options::default())?
             .at("/ietf-yang-push:push-update")

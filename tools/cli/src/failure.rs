@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
-use yangtze::schema::SchemaErrorKind;
-use yangtze::{Error, ErrorKind, SchemaError};
+use yangtze::schema::{SchemaError, SchemaErrorKind};
+use yangtze::{Error, ErrorKind};
 
 use crate::console;
 

@@ -75,7 +75,9 @@ impl Svg {
         for (Memory { program, points }, colour) in series.iter().zip([OURS, PEER]) {
             let line: Vec<_> = points.iter().map(|(input, peak)| (across.at(input / MB), up.at(peak / MIB))).collect();
             self.line(&line, colour, 2);
-            self.0.extend(line.iter().map(|(x, y)| format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="{colour}"/>"#)));
+            self.0.extend(
+                line.iter().map(|(x, y)| format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="{colour}"/>"#)),
+            );
             if let Some((&(x, y), (_, peak))) = line.last().zip(points.last()) {
                 let style = format!(r#"fill="{colour}" text-anchor="end""#);
                 self.label(x, y - 12.0, &style, &format!("{program}: {} MiB", figure(peak / MIB)));
@@ -96,7 +98,8 @@ impl Scale {
     fn new(values: impl Iterator<Item = f64>, from: f64, to: f64) -> Self {
         // A value a hair beyond a power of ten does not earn a further decade.
         let powers = values.map(f64::log10).map(|power| ((power + 0.05).floor() as i32, (power - 0.05).ceil() as i32));
-        let (lowest, highest) = powers.fold((0, 1), |(lowest, highest), (low, high)| (lowest.min(low), highest.max(high)));
+        let (lowest, highest) =
+            powers.fold((0, 1), |(lowest, highest), (low, high)| (lowest.min(low), highest.max(high)));
         Self { lowest, highest, from, to }
     }
 

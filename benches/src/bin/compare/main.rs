@@ -5,7 +5,6 @@ mod measure;
 mod process;
 mod report;
 
-
 use std::path::PathBuf;
 use std::{env, fs};
 

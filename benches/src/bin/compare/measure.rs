@@ -71,7 +71,15 @@ impl Bench<'_> {
         self.report.workloads.push((name.into(), what));
     }
 
-    fn compare(&mut self, work: String, ours: f64, against: &str, theirs: Option<f64>, unit: &'static str, target: Target) {
+    fn compare(
+        &mut self,
+        work: String,
+        ours: f64,
+        against: &str,
+        theirs: Option<f64>,
+        unit: &'static str,
+        target: Target,
+    ) {
         self.report.comparisons.push(Comparison { work, against: against.into(), unit, ours, theirs, target });
     }
 
@@ -212,7 +220,8 @@ impl Bench<'_> {
             let call = Call::yangtze(&self.settings.yangtze, "convert", &modules, Xml, 2);
             ours.push((size, call.measure(&[file])?.peak_bytes));
         }
-        self.report.memory = vec![Memory { program: "yangtze", points: ours }, Memory { program: "yanglint", points: theirs }];
+        self.report.memory =
+            vec![Memory { program: "yangtze", points: ours }, Memory { program: "yanglint", points: theirs }];
         Ok(())
     }
 }

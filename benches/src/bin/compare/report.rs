@@ -71,7 +71,13 @@ impl Display for Comparison {
         };
         match self.theirs.zip(ratio) {
             Some((theirs, ratio)) => {
-                write!(f, "{} {unit} | {} | {target} | {} |", figure(theirs), figure(ratio), if met { "yes" } else { "no" })
+                write!(
+                    f,
+                    "{} {unit} | {} | {target} | {} |",
+                    figure(theirs),
+                    figure(ratio),
+                    if met { "yes" } else { "no" }
+                )
             }
             None => write!(f, "not measured | | {target} | |"),
         }

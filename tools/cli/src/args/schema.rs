@@ -5,8 +5,8 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use yangtze::schema::SchemaLimits;
-use yangtze::{Schema, SchemaBuilder};
+use yangtze::Schema;
+use yangtze::schema::{SchemaBuilder, SchemaLimits};
 
 use crate::failure::Failure;
 use crate::output::inner_extension;

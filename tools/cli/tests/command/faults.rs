@@ -128,3 +128,28 @@ fn output_that_must_wait_needs_the_temporary_folder() {
     assert!(folder.read("out").starts_with("<c xmlns=\"urn:m\"><e><k>a</k><v>"));
     assert_eq!(fs::read_dir(folder.path("temporary")).unwrap().count(), 0);
 }
+
+#[test]
+fn a_temporary_folder_that_vanishes_costs_no_data() {
+    let folder = Folder::new();
+    let values = format!("\"{}\",", "v".repeat(1000)).repeat(10_000);
+    let (start, end) = (format!("{{\"m:c\":{{\"e\":[{{\"v\":[{values}"), format!("{values}\"\"],\"k\":\"a\"}}]}}}}"));
+    let expected = folder.run("convert -f xml", [&*start, &end].concat()).exits(0);
+    fs::create_dir(folder.path("temporary")).unwrap();
+    let mut child = folder.command("convert -f xml -j 1 -o out --temp-dir temporary").spawn().unwrap();
+    // By the end of this write, more has been read than stays in memory.
+    child.stdin.as_mut().unwrap().write_all(start.as_bytes()).unwrap();
+    fs::remove_dir(folder.path("temporary")).unwrap();
+    Ran::of(child, end.as_bytes()).exits(0);
+    assert!(folder.read("out") == expected.stdout());
+}
+
+#[test]
+fn a_full_temporary_folder_leaves_the_old_file() {
+    let folder = Folder::new();
+    let values = format!("\"{}\",", "v".repeat(1000)).repeat(10_000);
+    folder.write("in", format!("{{\"m:c\":{{\"e\":[{{\"v\":[{values}\"\"],\"k\":\"a\"}}]}}}}")).write("out", "old");
+    let ran = folder.shell(r#"ulimit -f 1000; "$0" convert in -f xml -o out --temp-dir ."#);
+    ran.exits(3).says("temporary").says("too large");
+    assert_eq!((folder.read("out"), folder.names()), ("old".into(), vec!["in".into(), "out".into()]));
+}

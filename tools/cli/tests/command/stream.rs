@@ -30,7 +30,9 @@ fn rejects_can_be_fed_back() {
 fn rejects_overwrite_no_input_or_output() {
     let folder = Folder::new();
     folder.write("kept", INVALID);
-    for arguments in ["kept --rejects ./kept", "--rejects kept < kept", "--rejects kept -o kept", "--rejects new -o ./new"] {
+    for arguments in
+        ["kept --rejects ./kept", "--rejects kept < kept", "--rejects kept -o kept", "--rejects new -o ./new"]
+    {
         folder.shell(&format!(r#""$0" stream {arguments}"#)).exits(2).says("--rejects");
     }
     folder.run("stream absent --rejects kept", "").exits(3);

@@ -8,7 +8,15 @@ fn each_kind_of_failure_has_its_status() {
     folder.run("convert bad.json", "").exits(1).says("bad.json:1:");
     folder.run("convert broken.yang", JSON).exits(1).says("broken.yang");
     folder.run("convert -m absent", JSON).exits(1).says("absent");
-    for wrong in ["-f yaml", "bad.json bad.json", "--envelope netconf", "--parent /m:x", "-F m", "--max-value-size 1X", "-o a.xz"] {
+    for wrong in [
+        "-f yaml",
+        "bad.json bad.json",
+        "--envelope netconf",
+        "--parent /m:x",
+        "-F m",
+        "--max-value-size 1X",
+        "-o a.xz",
+    ] {
         folder.run(&format!("convert {wrong}"), JSON).exits(2).prints("");
     }
     folder.run("check", "").exits(2);
@@ -29,7 +37,11 @@ fn a_file_is_a_module_or_data_by_its_name() {
 
 #[test]
 fn a_missing_folder_in_the_environment_is_passed_over() {
-    Folder::new().write("in", JSON).shell(r#"YANG_MODPATH="absent::$YANG_MODPATH" "$0" convert in"#).exits(0).prints(JSON);
+    Folder::new()
+        .write("in", JSON)
+        .shell(r#"YANG_MODPATH="absent::$YANG_MODPATH" "$0" convert in"#)
+        .exits(0)
+        .prints(JSON);
 }
 
 #[test]
@@ -52,7 +64,11 @@ fn each_limit_is_set_by_its_flag() {
         ("convert", "--max-depth", "{\"m:c\":{\"e\":[{\"k\":\"a\"}]}}"),
         ("convert", "--max-value-size", "{\"m:c\":{\"e\":[{\"k\":\"long\"}]}}"),
         ("stream", "--max-message-size", JSON),
-        ("convert", "--max-attributes", "<rpc-reply a='' b='' xmlns='urn:ietf:params:xml:ns:netconf:base:1.0'><data/></rpc-reply>"),
+        (
+            "convert",
+            "--max-attributes",
+            "<rpc-reply a='' b='' xmlns='urn:ietf:params:xml:ns:netconf:base:1.0'><data/></rpc-reply>",
+        ),
         ("convert", "--max-namespaces", "<n xmlns='urn:m' xmlns:a='a' xmlns:b='b'>1</n>"),
         ("convert", "--max-names", "{\"m:c\":{\"any\":{\"x:a\":1,\"x:b\":1,\"x:c\":1}}}"),
         ("check l.yang", "--max-module-depth", ""),
@@ -72,7 +88,10 @@ fn warnings_about_modules_are_brief() {
     folder.write("w.yang", format!("module w {{ namespace urn:w; prefix w;\n{leaves} }}"));
     let members: Vec<_> = (0..9).map(|n| format!("\"w:a{n}\":\"\"")).collect();
     let input = format!("{{{}}}", members.join(","));
-    assert_eq!(folder.run("convert w.yang", &input).exits(0).says("w.yang:2:").says("6 more").stderr().lines().count(), 4);
+    assert_eq!(
+        folder.run("convert w.yang", &input).exits(0).says("w.yang:2:").says("6 more").stderr().lines().count(),
+        4
+    );
     assert_eq!(folder.run("convert -q w.yang", &input).exits(0).stderr(), "");
     assert_eq!(folder.run("check w.yang", "").exits(1).stderr().matches("error: ").count(), 9);
 }

@@ -45,9 +45,10 @@ struct Place {
 }
 
 impl SchemaError {
+    /// Escapes the whole message, since the parsers that we use put bytes of the input into theirs.
     #[cold]
     pub(crate) fn new(kind: SchemaErrorKind, message: impl Into<String>) -> Self {
-        Self(Arc::new(Details { kind, message: message.into(), file: None, place: None }))
+        Self(Arc::new(Details { kind, message: escape(message.into().chars()), file: None, place: None }))
     }
 
     #[cold]

@@ -1,7 +1,9 @@
 //! Choosing the modules of a schema.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
 
 use crate::catalog::{Catalog, File, FileId, Listing, Query, is_module_file, read_text};
 use crate::compile::{FeatureChoice, Setup, prefixes_in};
@@ -204,7 +206,7 @@ impl Recipe {
             catalog,
             limits: self.limits.clone(),
             named: Vec::new(),
-            pinned: HashMap::new(),
+            pinned: HashMap::default(),
             library: self.library()?,
             features: self.feature_choices(),
             sids,

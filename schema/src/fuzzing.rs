@@ -8,7 +8,7 @@ pub fn pattern_verdicts(patterns: &[(&str, bool)], posix: bool, values: &[&str])
     const SIZE_LIMIT: usize = 10_000;
     let source = |&(text, inverted): &(&str, bool)| PatternSource { text: text.into(), inverted, posix };
     let sources: Vec<PatternSource> = patterns.iter().map(source).collect();
-    sources.iter().try_for_each(|source| pattern::validate(source, SIZE_LIMIT)).ok()?;
+    sources.iter().try_for_each(|source| pattern::validate(source, SIZE_LIMIT).map(drop)).ok()?;
     let patterns = Patterns::new(sources, SIZE_LIMIT);
     let verdicts = |value: &&str| [patterns.is_match(value.as_bytes()), patterns.first_failing(value).is_none()];
     Some(values.iter().map(verdicts).collect())

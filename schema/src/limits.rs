@@ -7,7 +7,8 @@ pub struct SchemaLimits {
     /// How deep statements, schema nodes, groupings, unions, leafrefs, identities and features may nest, and how many
     /// patterns one type may gather (`--max-module-depth`).
     pub depth: usize,
-    /// How many statements a module's groupings may expand to (`--max-expansion`).
+    /// How many statements a module's groupings may expand to, and how many nodes a schema may have in all
+    /// (`--max-expansion`). Large types and patterns, and long names, count as several statements.
     pub expansion: usize,
     /// How many characters and classes a pattern may have once its counted repeats are written out (`--max-pattern-size`).
     pub pattern_size: usize,
@@ -24,5 +25,7 @@ pub(crate) fn too_deep(what: &str, limit: usize) -> String {
 }
 
 pub(crate) fn too_large(limit: usize) -> String {
-    format!("the groupings expand to more than the limit of {limit} statements (raise it with --max-expansion)")
+    format!(
+        "the groupings, types or patterns expand to more than the limit of {limit} statements (raise it with --max-expansion)"
+    )
 }

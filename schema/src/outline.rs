@@ -1,9 +1,10 @@
 //! A module's whole schema tree as plain data, for tree diagrams and SID assignment.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::compile::{Compiler, ModuleId, NodeId, NodeRecord};
 use crate::error::Result;
+use crate::limits::too_large;
 use crate::node::{SchemaKind, Status};
 use crate::syntax::{Keyword, Stmt};
 use crate::{Module, Schema, SchemaError, SchemaErrorKind, Type};
@@ -44,18 +45,20 @@ pub(crate) struct OutlineNode {
     /// False where features or a deviation rule it out.
     pub enabled: bool,
     pub config: bool,
+    /// As stated, not as inherited.
     pub status: Status,
     pub presence: bool,
     pub mandatory: bool,
     pub keys: Vec<String>,
+    pub key_position: Option<u32>,
     /// As written, those of `uses`, `augment` and `refine` included.
     pub if_features: Vec<String>,
     /// As written.
     pub type_name: Option<String>,
     /// As written, if the type statement itself is a leafref.
     pub leafref_path: Option<String>,
-    /// None also if it does not compile.
-    pub data_type: Option<Type>,
+    /// A type that does not compile does not keep its node from having a SID.
+    pub data_type: Option<Result<Type>>,
     pub sid: Option<u64>,
     pub children: Vec<OutlineNode>,
 }
@@ -67,6 +70,15 @@ pub(crate) enum Reach {
     Own,
     /// Those that implemented modules add by augments.
     Augmented,
+}
+
+/// One outline being made.
+struct Walk {
+    reach: Reach,
+    /// The length of the current node's path.
+    path_length: usize,
+    /// Diagrams and `.sid` files spell out each node's path or type, which counts against the expansion limit.
+    spent: usize,
 }
 
 impl Schema {
@@ -84,6 +96,7 @@ impl Compiler<'_> {
     fn outline(&mut self, module: ModuleId, reach: Reach) -> Result<Outline> {
         let unit = self.primary(module)?;
         self.measure(unit)?;
+        let walk = &mut Walk { reach, path_length: 0, spent: 0 };
         let revision_of = |this: &Self, root| {
             let header = this.setup.catalog.header(this.file_of(root))?;
             Ok((header.name.clone(), header.revision.clone()))
@@ -93,11 +106,11 @@ impl Compiler<'_> {
             let imported = self.imported_unit(import)?;
             imports.push(revision_of(self, self.roots(imported)[0])?);
         }
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         imports.retain(|import| seen.insert(import.clone()));
 
         let mut augments = Vec::new();
-        let mut added_by = HashMap::new();
+        let mut added_by = HashMap::default();
         for augment in self.roots(unit).into_iter().flat_map(Stmt::children) {
             if !matches!(augment.keyword(), Keyword::Augment | Keyword::AugmentStructure) {
                 continue;
@@ -115,9 +128,11 @@ impl Compiler<'_> {
                 |node| (self.module(self.node(node).module).clone(), self.name(node).to_owned(), self.node(node).kind);
             let mut target: Vec<_> = self.ancestry(target).map(step).collect();
             target.reverse();
-            let nodes = self.outline_nodes(added_by.get(&Some(augment.id())).map_or(&[], Vec::as_slice), reach)?;
+            walk.path_length = augment.arg().len();
+            let nodes = self.outline_nodes(added_by.get(&Some(augment.id())).map_or(&[], Vec::as_slice), walk)?;
             augments.push(OutlineAugment { path: augment.arg().to_owned(), target, nodes });
         }
+        walk.path_length = 0;
         let top = self.schema_children(None, module)?;
         let names =
             |this: &Self, keyword| this.top_level(unit, keyword).iter().map(|stmt| stmt.arg().to_owned()).collect();
@@ -131,29 +146,41 @@ impl Compiler<'_> {
             imports,
             identities: names(self, Keyword::Identity),
             features: names(self, Keyword::Feature),
-            nodes: self.outline_nodes(&top.nodes, reach)?,
+            nodes: self.outline_nodes(&top.nodes, walk)?,
             augments,
         })
     }
 
-    fn outline_nodes(&mut self, nodes: &[NodeId], reach: Reach) -> Result<Vec<OutlineNode>> {
-        nodes.iter().map(|&node| self.recurse(|this| this.outline_node(node, reach))).collect()
+    fn outline_nodes(&mut self, nodes: &[NodeId], walk: &mut Walk) -> Result<Vec<OutlineNode>> {
+        let (mut outlined, path_length) = (Vec::with_capacity(nodes.len()), walk.path_length);
+        for &node in nodes {
+            walk.path_length = path_length + 1 + self.name(node).len();
+            let result = self.recurse(|this| this.outline_node(node, walk));
+            walk.path_length = path_length;
+            outlined.push(result?);
+        }
+        Ok(outlined)
     }
 
-    fn outline_node(&mut self, node: NodeId, reach: Reach) -> Result<OutlineNode> {
-        let NodeRecord { kind, module, implicit, enabled, config, status, .. } = *self.node(node);
-        let modules = match reach {
+    fn outline_node(&mut self, node: NodeId, walk: &mut Walk) -> Result<OutlineNode> {
+        let NodeRecord { kind, module, implicit, enabled, config, key_position, .. } = *self.node(node);
+        let data_type = kind.has_type().then(|| self.leaf_type(node));
+        let members = data_type.iter().flatten().filter(|_| walk.reach == Reach::Own).map(Type::breadth).sum::<usize>();
+        walk.spent += 2 + walk.path_length / 128 + members / 8;
+        if walk.spent > self.setup.limits.expansion {
+            return Err(self.stmt_of(node).error(SchemaErrorKind::Limit, too_large(self.setup.limits.expansion)));
+        }
+        let modules = match walk.reach {
             _ if kind.is_terminal() => Vec::new(),
             Reach::Own => vec![module],
             Reach::Augmented => self.modules_in(node),
         };
         let mut children = Vec::new();
         for other in modules {
-            match self
-                .schema_children(Some(node), other)
-                .and_then(|siblings| self.outline_nodes(&siblings.nodes, reach))
+            match self.schema_children(Some(node), other).and_then(|siblings| self.outline_nodes(&siblings.nodes, walk))
             {
                 Err(_) if other != module && self.setup.is_discovering() => {}
+                Ok(nodes) if children.is_empty() => children = nodes,
                 nodes => children.extend(nodes?),
             }
         }
@@ -165,14 +192,15 @@ impl Compiler<'_> {
             implicit,
             enabled,
             config,
-            status,
+            status: self.stmt_of(node).status().filter(|_| !implicit).unwrap_or(Status::Current),
+            key_position,
             presence: self.property(node, Keyword::Presence).is_some(),
             mandatory: self.is_mandatory(node)?,
             keys: self.key_names(node).map(str::to_owned).collect(),
             if_features: self.guards(node, Keyword::IfFeature).iter().map(|guard| guard.arg().to_owned()).collect(),
             type_name: ty.map(|ty| ty.arg().to_owned()),
             leafref_path: ty.and_then(|ty| ty.arg_of(Keyword::Path)).map(str::to_owned),
-            data_type: ty.and_then(|_| self.leaf_type(node).ok()),
+            data_type,
             sid: self.sid(node),
             children,
         })

@@ -34,6 +34,18 @@ pub enum Type {
     Union(UnionType),
 }
 
+impl Type {
+    /// How many members it has, with those of a union's members.
+    pub(crate) fn breadth(&self) -> usize {
+        match self {
+            Type::Enumeration(enumeration) => enumeration.members.len(),
+            Type::Bits(bits) => bits.members.len(),
+            Type::Union(union) => union.members.iter().map(|member| 1 + member.breadth()).sum(),
+            _ => 0,
+        }
+    }
+}
+
 /// Shows the name of the built-in type.
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -113,3 +113,20 @@ module: pump
 ";
     check(builder(&["pump"]).features("pump", [""; 0]), TreeOptions::default().start("/pump:pump").depth(1), expected);
 }
+
+#[test]
+fn a_broken_module_is_refused_if_named_and_otherwise_left_out() {
+    let module = |name: &str, body: &str| format!("module {name} {{ namespace urn:{name}; prefix {name}; {body} }}");
+    let path = Schema::builder()
+        .source(module("a", "uses nothing;"))
+        .source(module("b", "leaf x { type nothing; }"))
+        .source(module("c", "container old { status obsolete; anyxml inner; }"));
+    for name in ["a", "b"] {
+        let refusal = path.clone().module(name).build().unwrap().tree(&TreeOptions::default()).unwrap_err();
+        assert!(refusal.message().contains("nothing"), "{refusal}");
+    }
+    let schema = path.build().unwrap();
+    let tree = schema.tree(&TreeOptions::default()).unwrap();
+    assert!(tree.starts_with("module: b") && tree.ends_with("o--rw old\n     +--rw inner?   <anyxml>\n"), "{tree}");
+    assert_eq!(schema.warnings().len(), 1);
+}

@@ -6,12 +6,14 @@
 mod file;
 mod listing;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 pub(crate) use file::{File, Header, read_text};
 pub(crate) use listing::{Listing, is_module_file};
+
+use foldhash::HashMap;
 
 use crate::builtin;
 use crate::error::{Result, quote, show_path};
@@ -41,7 +43,8 @@ pub(crate) struct Catalog {
 
 impl Catalog {
     pub(crate) fn new(mut files: Vec<File>, folders: Vec<PathBuf>, depth_limit: usize) -> Catalog {
-        let mut by_file_name: HashMap<String, Vec<FileId>> = HashMap::with_capacity(files.len());
+        let mut by_file_name: HashMap<String, Vec<FileId>> =
+            HashMap::with_capacity_and_hasher(files.len(), Default::default());
         for (id, file) in files.iter().enumerate() {
             let promised = file.path().and_then(listing::promised_module);
             if let Some(name) = promised.or_else(|| Some(&file.header(depth_limit).ok()?.name)) {

@@ -3,7 +3,7 @@
 mod grammar;
 mod nodes;
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::compile::{BUILT_IN_TYPES, Compiler, Findings, ModuleId, UnitId};
 use crate::error::{Result, quote};
@@ -18,10 +18,13 @@ impl Schema {
         self.compile(|compiler| {
             let modules = compiler.chosen().list.clone();
             compiler.parse_ahead(&modules);
-            let mut checker = Checker { compiler, faults: Findings::default(), imports: HashMap::new() };
+            let mut checker = Checker { compiler, faults: Findings::default(), imports: HashMap::default() };
             for module in modules {
                 if let Err(fault) = checker.module(module) {
                     checker.faults.add(fault);
+                    if checker.compiler.is_full() {
+                        break;
+                    }
                 }
             }
             let Checker { compiler, mut faults, .. } = checker;
@@ -149,6 +152,7 @@ impl<'s> Checker<'_, 's> {
     }
 
     fn default_fits(&mut self, ty: &crate::Type, default: Stmt<'s>) -> Result<()> {
+        self.compiler.spend(self.compiler.module_of(default), ty.breadth() / 64, default)?;
         // Members that features rule out are gone from the type, and a default may still name one.
         let features_bind = !self.compiler.setup.features.is_empty() || self.compiler.setup.library.is_some();
         let has_members = matches!(ty, crate::Type::Enumeration(_) | crate::Type::Bits(_) | crate::Type::Union(_));

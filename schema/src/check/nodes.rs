@@ -1,6 +1,6 @@
 //! The rules that bind nodes once they are in the tree.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::{Checker, grammar};
 use crate::compile::{ModuleId, NodeId, UnitId};
@@ -25,7 +25,7 @@ impl<'s> Checker<'_, 's> {
         deviated.sort_unstable();
         deviated.dedup();
         deviated.into_iter().try_for_each(|node| self.node(node))?;
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         while let Some(parent) = parents.pop() {
             if !seen.insert(parent) {
                 continue;
@@ -51,7 +51,7 @@ impl<'s> Checker<'_, 's> {
     /// What refinements and deviations say of a node must suit it (RFC 7950 7.13.2, 7.20.3.2).
     fn edits(&mut self, node: NodeId) {
         let target = self.compiler.stmt_of(node);
-        let mut stated = HashSet::new();
+        let mut stated = HashSet::default();
         for layer in self.compiler.layers(node) {
             let how = if layer.keyword() == Keyword::Deviate { layer.arg() } else { "" };
             for property in layer.children().filter(|property| !property.keyword().is_extension()) {

@@ -1,6 +1,6 @@
 //! Default values, which a module writes in its own lexical form (RFC 7950 7.6.4, 9.2.1).
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::ranges::scaled;
 use super::{Compiler, NodeId};

@@ -2,7 +2,9 @@
 //!
 //! They wait in tries until the tree grows as far as their targets, so that none forces a node to be compiled.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
+
+use foldhash::HashMap;
 
 use super::{Compiler, ModuleId, NodeId};
 use crate::SchemaError;
@@ -56,6 +58,7 @@ impl<'s> Compiler<'s> {
     /// The module and name of each step of a schema node identifier (RFC 7950 6.5).
     pub(crate) fn steps(&self, at: Stmt<'s>, path: &'s str) -> Result<Vec<(&'s str, &'s str)>> {
         let path = path.trim();
+        self.within_depth(path.bytes().filter(|&byte| byte == b'/').count(), at, "the schema nodes")?;
         let steps = path.strip_prefix('/').unwrap_or(path).split('/').map(|step| match split_prefix(step.trim()) {
             (prefix, name) if is_identifier(name) => Ok((self.module_name(at, prefix)?, name)),
             _ => Err(at.invalid(format!("{} is not a path of node names", quote(path)))),
@@ -186,17 +189,24 @@ impl<'s> Compiler<'s> {
     /// Substatements that a node may have several of, as refinements and deviations leave them.
     pub(crate) fn properties(&self, node: NodeId, keyword: Keyword) -> Vec<Stmt<'s>> {
         let mut all: Vec<Stmt<'s>> = Vec::new();
+        // For each argument, how many statements there were when it was last deleted.
+        let mut deleted = BTreeMap::new();
         for layer in self.layers(node).filter(|layer| layer.find(keyword).is_some()) {
             if deletes(layer) {
-                let deleted: BTreeSet<&str> = layer.all(keyword).map(Stmt::arg).collect();
-                all.retain(|stmt| !deleted.contains(stmt.arg()));
+                deleted.extend(layer.all(keyword).map(|stmt| (stmt.arg(), all.len())));
                 continue;
             }
             if keyword == Keyword::Default && (layer.keyword(), layer.arg()) != (Keyword::Deviate, "add") {
                 all.clear();
+                deleted.clear();
             }
             all.extend(layer.all(keyword));
         }
+        let mut number = 0;
+        all.retain(|stmt| {
+            number += 1;
+            deleted.get(stmt.arg()).is_none_or(|&count| number > count)
+        });
         all
     }
 }

@@ -9,7 +9,9 @@ use super::edits::TrieId;
 use super::features::{ALWAYS, Condition};
 use super::tree::{Cursor, NodeRecord, Origin, Siblings, Via, kind_of, name_of};
 use super::{Compiler, ModuleId, NodeId};
+use crate::SchemaErrorKind;
 use crate::error::{Result, quote};
+use crate::limits::too_large;
 use crate::node::{SchemaKind, Status};
 use crate::syntax::{Keyword, Stmt};
 
@@ -23,9 +25,9 @@ struct Level {
     aimed: Vec<TrieId>,
 }
 
-/// What one expansion of a statement counts for. Each looks through all its substatements.
+/// What one expansion of a statement counts for. Each looks through all its substatements, and copies its name.
 fn weight(stmt: Stmt<'_>) -> usize {
-    1 + stmt.child_count() / 32
+    1 + stmt.child_count() / 32 + stmt.arg().len() / 256
 }
 
 impl<'s> Compiler<'s> {
@@ -193,6 +195,10 @@ impl<'s> Compiler<'s> {
         origin: Origin,
     ) -> Result<()> {
         self.spend(level.module, weight(stmt), stmt)?;
+        // Many modules may each stay below their own limit.
+        if self.is_full() {
+            return Err(stmt.error(SchemaErrorKind::Limit, too_large(self.setup.limits.expansion)));
+        }
         let parent = level.parent.map(|parent| self.node(parent));
         let depth = parent.map_or(1, |parent| parent.depth + 1);
         self.within_depth(depth as usize, stmt, "the schema nodes")?;

@@ -3,7 +3,9 @@
 //! A feature that nobody switched on or off is a free variable, and a node exists if some choice of those variables
 //! allows it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
 
 use super::{Compiler, FeatureChoice, Memo};
 use crate::SchemaErrorKind;
@@ -106,7 +108,7 @@ fn search(terms: &[(Term, bool)], root: u32) -> bool {
         }
     }
     (0..1u64 << variables.len()).step_by(64).any(|first| {
-        let mut values: HashMap<u32, u64> = HashMap::new();
+        let mut values: HashMap<u32, u64> = HashMap::default();
         for (bit, &variable) in variables.iter().enumerate() {
             values.insert(variable, (0..64).fold(0, |lanes, lane| lanes | ((first + lane) >> bit & 1) << lane));
         }

@@ -1,6 +1,6 @@
 //! Joins a module with its submodules, and resolves prefixes and names (RFC 7950 5.1, 5.5).
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::{Compiler, ModuleId};
 use crate::catalog::{FileId, Query};
@@ -69,7 +69,7 @@ impl<'s> Compiler<'s> {
         self.tables.links.units[unit].module
     }
 
-    pub(super) fn module_of(&self, stmt: Stmt<'_>) -> ModuleId {
+    pub(crate) fn module_of(&self, stmt: Stmt<'_>) -> ModuleId {
         self.module_of_unit(self.unit_of(stmt))
     }
 
@@ -109,7 +109,7 @@ impl<'s> Compiler<'s> {
         self.tables.links.units.push(Unit { module, parts: Vec::new(), definitions: Vec::new(), posix: false });
 
         let mut roots = vec![self.add_part(file, unit)?];
-        let (mut next, mut included) = (0, HashSet::new());
+        let (mut next, mut included) = (0, HashSet::default());
         while let Some(&root) = roots.get(next) {
             next += 1;
             for include in root.all(Keyword::Include).filter(|include| included.insert(include.arg())) {
@@ -151,7 +151,7 @@ impl<'s> Compiler<'s> {
                 self.imported_file(import)?;
             }
         }
-        let mut prefixes = HashMap::new();
+        let mut prefixes = HashMap::default();
         for (prefix, stmt) in root.prefixes() {
             if prefixes.insert(prefix.into(), stmt.id()).is_some_and(|other| root.with_id(other).arg() != stmt.arg()) {
                 return Err(stmt.invalid(format!("the prefix {} stands for two modules", quote(prefix))));

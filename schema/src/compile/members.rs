@@ -1,6 +1,6 @@
 //! The members of enumerations and bits, and their numbers (RFC 7950 9.6.4, 9.7.4).
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::Compiler;
 use super::shapes::Shape;
@@ -19,7 +19,7 @@ impl<'s> Compiler<'s> {
             _ => (Keyword::Position, 0..=u32::MAX.into()),
         };
         stmt.require(keyword)?;
-        let (mut numbers, mut taken, mut enabled) = (Numbers::new(), HashSet::new(), Vec::new());
+        let (mut numbers, mut taken, mut enabled) = (Numbers::default(), HashSet::default(), Vec::new());
         let mut highest: Option<i64> = None;
         for member in stmt.all(keyword) {
             let name = if keyword == Keyword::Bit { member.identifier()? } else { member.arg() };

@@ -19,7 +19,6 @@ mod selection;
 mod shapes;
 mod tree;
 
-use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 use std::sync::Arc;
 
@@ -27,6 +26,8 @@ pub(crate) use link::UnitId;
 pub(crate) use selection::{FeatureChoice, ModuleId, Setup, prefixes_in};
 pub(crate) use shapes::BUILT_IN_TYPES;
 pub(crate) use tree::{NodeId, NodeRecord};
+
+use foldhash::{HashMap, HashSet};
 
 use crate::error::Result;
 use crate::limits::{too_deep, too_large};
@@ -160,7 +161,7 @@ impl<'s> Compiler<'s> {
     }
 
     /// Counts `amount` statements' worth of work against a module's expansion limit.
-    fn spend(&mut self, module: ModuleId, amount: usize, at: Stmt<'_>) -> Result<()> {
+    pub(crate) fn spend(&mut self, module: ModuleId, amount: usize, at: Stmt<'_>) -> Result<()> {
         let limit = self.setup.limits.expansion;
         let spent = &mut self.tables.selection.modules[module].spent;
         *spent = spent.saturating_add(amount);

@@ -1,7 +1,9 @@
 //! Which revision stands for each module, and which modules data may use.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::{Compiler, Shared, UnitId};
 use crate::catalog::{Catalog, FileId, Query};
@@ -63,6 +65,7 @@ pub(super) struct Selection {
     pub modules: Vec<ModuleRecord>,
     by_name: HashMap<String, ModuleId>,
     by_namespace: Option<HashMap<String, ModuleId>>,
+    asked_namespaces: HashMap<String, ModuleId>,
     chosen: Option<Arc<ModuleSet>>,
     implemented: Option<Arc<ModuleSet>>,
     imported: Option<Arc<ModuleSet>>,
@@ -123,9 +126,14 @@ impl<'s> Compiler<'s> {
     }
 
     pub(crate) fn module_by_namespace(&mut self, namespace: &str) -> Option<ModuleId> {
-        // Trying the named modules first spares reading every header.
-        let named = self.setup.named.iter().filter_map(|name| self.module_id(name)).collect::<Vec<_>>();
-        if let Some(module) = named.into_iter().find(|&module| self.module(module).namespace() == namespace) {
+        if let Some(&known) = self.tables.selection.asked_namespaces.get(namespace) {
+            return Some(known);
+        }
+        if self.tables.selection.by_namespace.as_ref().is_some_and(|all| !all.contains_key(namespace)) {
+            return None;
+        }
+        if let Some(module) = self.likely_module(namespace) {
+            self.tables.selection.asked_namespaces.insert(namespace.to_owned(), module);
             return Some(module);
         }
         if self.tables.selection.by_namespace.is_none() {
@@ -139,6 +147,17 @@ impl<'s> Compiler<'s> {
             self.tables.selection.by_namespace = Some(entries.collect());
         }
         self.tables.selection.by_namespace.as_ref()?.get(namespace).copied()
+    }
+
+    /// Tries the named modules, the listed ones and what the named ones import, which spares reading every header.
+    fn likely_module(&mut self, namespace: &str) -> Option<ModuleId> {
+        let setup = self.setup;
+        let listed = setup.library.iter().flatten().filter(|entry| entry.1.namespace.as_deref() == Some(namespace));
+        let roots =
+            setup.named.iter().filter_map(|name| Some(setup.catalog.source(*setup.pinned.get(name)?).ok()?.root(0)));
+        let imported = roots.flat_map(|root| root.all(Keyword::Import)).map(Stmt::arg);
+        let mut names = setup.named.iter().chain(listed.map(|entry| entry.0)).map(String::as_str).chain(imported);
+        names.find_map(|name| self.module_id(name).filter(|&module| self.module(module).namespace() == namespace))
     }
 
     fn remembered(
@@ -203,7 +222,7 @@ impl<'s> Compiler<'s> {
             |this| {
                 let mut set = ModuleSet::clone(&this.chosen());
                 this.parse_ahead(&set.list);
-                let (mut next, mut seen) = (0, HashSet::new());
+                let (mut next, mut seen) = (0, HashSet::default());
                 while let Some(&module) = set.list.get(next) {
                     next += 1;
                     let mut pending = this.primary(module).map(|unit| this.roots(unit)).unwrap_or_default();

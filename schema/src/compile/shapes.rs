@@ -1,7 +1,8 @@
 //! `type` statements (RFC 7950 section 9), as far as they can be compiled without knowing the leaf.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::members::Numbers;
 use super::{Compiler, Memo, NodeId};
@@ -180,7 +181,7 @@ impl<'s> Compiler<'s> {
     /// Flattens the members. One that comes twice can never be chosen the second time, and leaving it out keeps unions
     /// of unions from growing exponentially.
     pub(super) fn union(&mut self, nested: Vec<Arc<Shape>>, at: Stmt<'s>) -> Result<Shape> {
-        let (mut members, mut seen) = (Vec::new(), HashSet::new());
+        let (mut members, mut seen) = (Vec::new(), HashSet::default());
         for shape in &nested {
             let flat = if shape.members.is_empty() { std::slice::from_ref(shape) } else { &shape.members };
             self.spend(self.module_of(at), flat.len(), at)?;
@@ -233,7 +234,8 @@ impl<'s> Compiler<'s> {
             posix: self.has_posix_patterns(stmt),
         };
         match pattern::validate(&source, self.setup.limits.pattern_size) {
-            Ok(()) => Ok(Some(Arc::new(source))),
+            // Its automaton takes about a statement's memory for every 16 steps.
+            Ok(size) => self.spend(self.module_of(stmt), size / 16, stmt).map(|()| Some(Arc::new(source))),
             Err(fault) if fault.is_limit() => Err(stmt.error(SchemaErrorKind::Limit, format!("{stmt}: {fault}"))),
             Err(fault) => {
                 self.flaw(stmt, format!("{stmt} does not parse: {fault}"));

@@ -1,7 +1,8 @@
 //! The schema tree, as far as it has been grown.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::edits::TrieId;
 use super::features::Condition;
@@ -120,6 +121,11 @@ pub(super) fn name_of(kind: SchemaKind, stmt: Stmt<'_>) -> &str {
 impl<'s> Compiler<'s> {
     pub(crate) fn node(&self, node: NodeId) -> &NodeRecord {
         &self.tables.tree.nodes[node as usize]
+    }
+
+    /// Whether the tree has as many nodes as the expansion limit allows.
+    pub(crate) fn is_full(&self) -> bool {
+        self.tables.tree.nodes.len() >= self.setup.limits.expansion
     }
 
     pub(super) fn node_mut(&mut self, node: NodeId) -> &mut NodeRecord {

@@ -62,9 +62,9 @@ impl fmt::Display for PatternFault {
     }
 }
 
-/// Checks a pattern's syntax and size, without building an automaton.
-pub(crate) fn validate(pattern: &PatternSource, size_limit: usize) -> Result<(), PatternFault> {
-    parse(pattern, size_limit).map(drop)
+/// Checks a pattern's syntax and gives its size, without building an automaton.
+pub(crate) fn validate(pattern: &PatternSource, size_limit: usize) -> Result<usize, PatternFault> {
+    parse(pattern, size_limit).map(|regex| regex.size())
 }
 
 fn parse(pattern: &PatternSource, size_limit: usize) -> Result<Regex, PatternFault> {

@@ -3,7 +3,7 @@
 //! Two habits from other dialects are accepted because they can mean only one thing: a backslash before any ASCII
 //! punctuation, and a `-` inside a class where it cannot form a range.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::class::{Class, Item, Property};
 use super::{PatternFault, PatternSource};
@@ -57,7 +57,7 @@ impl Regex {
         if source.text.len() / 16 > size_limit {
             return Err(PatternFault::TooLarge { limit: size_limit });
         }
-        let mut parser = Parser { source, rest: &source.text, depth: 0, classes: HashMap::new() };
+        let mut parser = Parser { source, rest: &source.text, depth: 0, classes: HashMap::default() };
         let expr = parser.branches()?;
         if parser.eat(')') {
             return Err(parser.fault("`)` closes no group"));
@@ -75,7 +75,7 @@ impl Regex {
 
     /// Its steps, weighted for the work that Unicode adds: a table to copy for each property, and an alphabet that
     /// grows with each distinction beyond ASCII.
-    fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         let (mut properties, mut wide) = (0usize, 0usize);
         for item in self.classes.iter().flat_map(Class::all_items) {
             match item {

@@ -20,7 +20,9 @@ fn source(text: &str) -> PatternSource {
 /// Checks the verdicts of the table and of the general matcher.
 #[track_caller]
 fn check_all(sources: Vec<PatternSource>, accepted: &[&str], refused: &[&str]) -> Patterns {
-    sources.iter().for_each(|source| validate(source, LIMIT).unwrap());
+    for source in &sources {
+        validate(source, LIMIT).unwrap();
+    }
     let patterns = Patterns::new(sources, LIMIT);
     for (values, expected) in [(accepted, true), (refused, false)] {
         for value in values {

@@ -56,7 +56,7 @@ pub(super) fn inventory<'a>(module: &'a Module, outline: &'a Outline, items: &[I
             // An identifier cannot stand twice, so nodes that have the same one share its SID.
             item: item.or_else(|| find(identifier.clone())),
             identifier,
-            data_type: node.data_type.as_ref(),
+            data_type: node.data_type.iter().flatten().next(),
             keys: Vec::new(),
         });
     }
@@ -91,8 +91,9 @@ fn link_keys(nodes: &[Located<'_>], wanted: &mut [Wanted<'_>]) {
     let places: HashMap<*const OutlineNode, usize> =
         nodes.iter().enumerate().map(|(place, (node, _))| (std::ptr::from_ref(*node), place)).collect();
     for ((list, _), wanted) in nodes.iter().zip(wanted) {
-        let leaves = list.keys.iter().filter_map(|key| list.children.iter().find(|child| child.name == *key));
-        wanted.keys = leaves.filter_map(|leaf| places.get(&std::ptr::from_ref(leaf)).copied()).collect();
+        let mut leaves: Vec<_> = list.children.iter().filter(|child| child.key_position.is_some()).collect();
+        leaves.sort_by_key(|leaf| leaf.key_position);
+        wanted.keys = leaves.into_iter().filter_map(|leaf| places.get(&std::ptr::from_ref(leaf)).copied()).collect();
     }
 }
 

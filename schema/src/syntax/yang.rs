@@ -44,6 +44,19 @@ pub(super) fn keyword_length(bytes: &[u8]) -> usize {
     bytes.iter().take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b':' | b'_' | b'.')).count()
 }
 
+/// Indentation is a third of a module's text, so spaces are skipped eight at a time.
+fn blank_length(bytes: &[u8]) -> usize {
+    const SPACES: u64 = u64::from_le_bytes([b' '; 8]);
+    let mut length = 0;
+    while bytes.get(length).is_some_and(u8::is_ascii_whitespace) {
+        length += 1;
+        if let Some(&word) = bytes[length..].first_chunk() {
+            length += (u64::from_le_bytes(word) ^ SPACES).trailing_zeros() as usize / 8;
+        }
+    }
+    length
+}
+
 struct Parser<'a> {
     text: &'a str,
     bytes: &'a [u8],
@@ -70,7 +83,7 @@ impl Parser<'_> {
     fn next_byte(&mut self) -> Result<Option<u8>, Fault> {
         loop {
             let rest = &self.bytes[self.at..];
-            let blank = rest.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+            let blank = blank_length(rest);
             self.at += blank;
             match &rest[blank..] {
                 [b'/', b'/', rest @ ..] => self.at += 2 + memchr(b'\n', rest).unwrap_or(rest.len()),

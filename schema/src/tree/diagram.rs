@@ -16,14 +16,12 @@ pub(super) struct Context<'a> {
     module: &'a Module,
     /// The flags of every data node here, where `config` does not decide them.
     flags: Option<&'static str>,
-    /// The keys of the parent.
-    keys: &'a [String],
     levels: usize,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn top(module: &'a Module, levels: usize) -> Self {
-        Context { module, flags: None, keys: &[], levels }
+        Context { module, flags: None, levels }
     }
 
     pub(super) fn inside(self, kind: SchemaKind) -> Self {
@@ -83,7 +81,7 @@ impl Diagram {
             if node.kind.is_transparent() {
                 self.siblings(&children, &indent, context, width.saturating_sub(STEP));
             } else {
-                self.nodes(&children, &indent, Context { keys: &node.keys, levels: context.levels - 1, ..context });
+                self.nodes(&children, &indent, Context { levels: context.levels - 1, ..context });
             }
         }
     }
@@ -116,8 +114,7 @@ fn line(node: &OutlineNode, context: Context<'_>, width: usize) -> String {
         _ => context.flags.unwrap_or(if node.config { "rw" } else { "ro" }),
     };
     let name = context.name(node);
-    let is_key = node.kind == SchemaKind::Leaf && context.keys.contains(&node.name);
-    let optional = if node.mandatory || is_key { "" } else { "?" };
+    let optional = if node.mandatory || node.key_position.is_some() { "" } else { "?" };
     let typed = |mark: &str, type_name: &str| format!("{flags} {:1$}{type_name}", format!("{name}{mark}"), width + 4);
     let body = match node.kind {
         SchemaKind::Case => format!(":({name})"),

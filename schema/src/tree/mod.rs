@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use crate::error::Result;
 use crate::node::SchemaKind;
 use crate::outline::{Outline, OutlineNode, Reach};
-use crate::{Module, Node, Schema};
+use crate::{Module, Node, Schema, SchemaErrorKind};
 use diagram::{Context, Diagram};
 
 /// What [`Schema::tree`] shows.
@@ -39,6 +39,7 @@ impl Schema {
     /// Draws the named modules, or all on the search path if none is named, as an RFC 8340 tree diagram.
     ///
     /// What features and deviations rule out is not shown. An augment stands in its target if that is shown.
+    /// With no module named, a broken one is left out, and [`warnings`](Self::warnings) tells why.
     ///
     /// ```
     /// use yangtze_schema::{Schema, TreeOptions};
@@ -56,17 +57,32 @@ impl Schema {
         let shown: HashSet<&Module> = modules.iter().collect();
         let mut diagram = Diagram::default();
         for module in &modules {
-            let mut outline = self.outline(module, Reach::Augmented)?;
+            let mut outline = match self.outline(module, Reach::Augmented) {
+                Err(broken) if self.is_discovering() && route.is_empty() && broken.kind() != SchemaErrorKind::Limit => {
+                    self.compile(|compiler| compiler.tables.notes.add(broken));
+                    continue;
+                }
+                outline => outline?,
+            };
             outline.augments.retain(|augment| {
                 route.is_empty() && augment.target.first().is_some_and(|(top, ..)| !shown.contains(top))
             });
             prune(&mut outline.nodes, &route);
             outline.augments.iter_mut().for_each(|augment| prune(&mut augment.nodes, &[]));
+            if !self.is_discovering() {
+                let added = outline.augments.iter().flat_map(|augment| &augment.nodes);
+                outline.nodes.iter().chain(added).try_for_each(has_sound_types)?;
+            }
             let levels = options.depth.map_or(usize::MAX, |depth| depth.saturating_add(route.len()));
             draw(&mut diagram, module, &outline, levels);
         }
         Ok(diagram.finish(options.sids))
     }
+}
+
+fn has_sound_types(node: &OutlineNode) -> Result<()> {
+    node.data_type.clone().transpose()?;
+    node.children.iter().try_for_each(has_sound_types)
 }
 
 /// Drops what is ruled out, an empty input or output, and what leads away from `route`.

@@ -105,3 +105,49 @@ fn many_siblings_members_and_edits_are_fine() {
     let schema = compiled(&[("m", &body)]);
     assert_eq!(schema.children(Some(&schema.find("/m:c").unwrap())).unwrap().len(), 2 * N);
 }
+
+fn small_expansion() -> SchemaLimits {
+    let mut limits = SchemaLimits::default();
+    limits.expansion = 10_000;
+    limits
+}
+
+#[test]
+fn what_is_large_only_in_sum_counts_toward_the_expansion() {
+    let patterns = repeat(100, |n, _| format!("leaf l{n} {{ type string {{ pattern '(a|b{n}){{0,9999}}'; }} }}"));
+    let defaults = format!("typedef t {{ type enumeration {{ {} }} }}", repeat(2000, |n, _| format!("enum e{n};")))
+        + &repeat(2000, |n, _| format!("leaf l{n} {{ type t; default e1999; }}"));
+    for body in [patterns, defaults] {
+        assert!(names_limit(&attempt(&body, &small_expansion())[0], "--max-expansion"));
+    }
+}
+
+#[test]
+fn modules_that_each_stay_below_the_expansion_limit_share_it() {
+    let body = repeat(11, |n, next| {
+        format!("grouping g{n} {{ container x {{ uses g{next}; }} container y {{ uses g{next}; }} }}")
+    }) + "grouping g11; uses g0;";
+    let check = |names: &[&str]| {
+        let modules: Vec<_> = names.iter().map(|name| (*name, body.as_str())).collect();
+        available(&modules).limits(small_expansion()).build().unwrap().check()
+    };
+    assert_eq!(check(&["a", "b"]), []);
+    let faults = check(&["a", "b", "c", "d"]);
+    assert!(faults.len() == 1 && names_limit(&faults.first().cloned(), "--max-expansion"), "{faults:?}");
+}
+
+#[test]
+fn diagrams_and_sid_files_of_very_long_paths_are_refused() {
+    let body = format!("container {} {{ {} }}", "x".repeat(100_000), repeat(100, |n, _| format!("anydata a{n};")));
+    let schema = available(&[("m", &body)]).module("m").limits(small_expansion()).build().unwrap();
+    assert_eq!(schema.check(), []);
+    assert!(names_limit(&schema.tree(&Default::default()).err(), "--max-expansion"));
+    assert!(names_limit(&schema.generate_sids(&[], &Default::default()).err(), "--max-expansion"));
+}
+
+#[test]
+fn many_deviations_of_one_node_are_fine() {
+    let edit = |how: &str, n| format!("deviation /x {{ deviate {how} {{ must {n}; }} }}");
+    let body = repeat(30_000, |n, _| edit("add", n)) + &repeat(30_000, |n, _| edit("delete", n)) + &edit("add", 7);
+    assert_eq!(compiled(&[("m", &(body + "anydata x;"))]).find("/m:x").unwrap().musts().len(), 1);
+}

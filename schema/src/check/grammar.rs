@@ -124,6 +124,8 @@ fn needs_version_1_1(stmt: Stmt<'_>, parent: Keyword) -> bool {
         IfFeature => matches!(parent, Enum | Bit | Identity | Refine) || stmt.arg().trim().contains([' ', '(']),
         Must => matches!(parent, Input | Output | Notification),
         Default => parent == LeafList,
+        Base => stmt.parent().and_then(|holder| holder.find(Base)).is_some_and(|first| first.id() != stmt.id()),
+        Enum | Bit => stmt.parent().is_some_and(|holder| !matches!(holder.arg(), "enumeration" | "bits")),
         _ => false,
     }
 }

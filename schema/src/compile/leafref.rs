@@ -89,6 +89,39 @@ impl<'s> Compiler<'s> {
         target.ok_or_else(|| stmt.invalid(format!("{stmt} does not lead to a leaf or leaf-list")))
     }
 
+    /// Follows the names in the predicates of a leaf's leafref path, which only a check has a use for.
+    pub(crate) fn follow_predicates(&mut self, leaf: NodeId) -> Result<()> {
+        let shape = self.typed(self.type_stmt(leaf)?)?.shape;
+        let Some((at, path)) = &shape.leafref else { return Ok(()) };
+        let Expr::Path(start, steps) = path.root() else { return Ok(()) };
+        let (at, origin) = (self.stmt(*at), Origin { leaf: Some(leaf), module: self.node(leaf).module });
+        let unfit = || at.invalid(format!("a predicate of {at} is not of the form [key = current()/../leaf]"));
+        let mut node = self.start(start, origin, at)?;
+        for step in steps {
+            node = self.step(node, step, origin, at)?;
+            for predicate in &step.predicates {
+                let Expr::Chain(key, rest) = predicate else { return Err(unfit()) };
+                let (Expr::Path(Start::Context, key), [("=", value)]) = (&**key, &rest[..]) else {
+                    return Err(unfit());
+                };
+                let key = key.iter().try_fold(node, |node, step| self.step(node, step, origin, at))?;
+                let value = self.follow(value, origin, at)?;
+                if ![key, value].iter().all(|node| node.is_some_and(|node| self.node(node).kind.has_type())) {
+                    return Err(unfit());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, start: &Start, origin: Origin, at: Stmt<'s>) -> Result<Option<NodeId>> {
+        match start {
+            Start::Root => Ok(None),
+            Start::Context => Ok(origin.leaf),
+            Start::Filter(subject, _) => self.follow(subject, origin, at),
+        }
+    }
+
     /// The node that a path leads to; none for the root. Predicates do not change that.
     fn follow(&mut self, path: &Expr, origin: Origin, at: Stmt<'s>) -> Result<Option<NodeId>> {
         match path {
@@ -99,11 +132,7 @@ impl<'s> Compiler<'s> {
                 self.referent(leaf, at).map(Some)
             }
             Expr::Path(start, steps) => {
-                let from = match start {
-                    Start::Root => None,
-                    Start::Context => origin.leaf,
-                    Start::Filter(subject, _) => self.follow(subject, origin, at)?,
-                };
+                let from = self.start(start, origin, at)?;
                 steps.iter().try_fold(from, |node, step| self.step(node, step, origin, at))
             }
             _ => Err(at.invalid(format!("{at} is not a path to a node"))),

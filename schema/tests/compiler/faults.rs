@@ -60,6 +60,16 @@ deviation /absent { deviate not-supported; } => has no target
 anydata a { config true; } deviation /a { deviate add { config false; } } => must be replaced
 anydata a; deviation /a { deviate delete { must b; } } => cannot be deleted
 rpc r { input { container c { action a; } } } => may not stand within rpc
+leaf-list l { type int8; default 1; default 01; } => stands twice
+list l { key k; leaf k { type int8; when 1; } } => key may not have
+list l { key k; unique "k s"; leaf k { type int8; } leaf s { type int8; config false; } } => mixes configuration
+choice c { default a; container a { anydata x { mandatory true; } } } => default case may not hold
+choice c { case a; } augment /c/a { action x; } => may not stand within case
+leaf a { type int8; units m; } deviation /a { deviate delete { units km; } } => cannot be deleted
+grouping g { leaf a { type int8; } } uses g { refine a { default 1; default 2; } } => one too many
+list l { key k; leaf k { type int8; } } leaf x { type leafref { path "/l[j=current()/../x]/k"; } } => no "j"
+list l { key k; leaf k { type int8; } } leaf x { type leafref { path "/l[k=current()/../y]/k"; } } => no "y"
+list l { key k; leaf k { type int8; } } leaf x { type leafref { path "/l[1]/k"; } } => not of the form
 import m { prefix again; } => circle of imports
 include absent; => includes "absent"
 "#;
@@ -71,6 +81,30 @@ fn each_fault_is_named_with_its_line() {
             available(&[("m", body)]).module("m").build().map_or_else(|fault| vec![fault], |schema| schema.check());
         let named = faults.iter().any(|fault| fault.message().contains(cause) && fault.line() == Some(2));
         assert!(named, "{body}: {faults:#?}");
+    }
+}
+
+#[test]
+fn an_augment_adds_mandatory_configuration_only_under_a_condition() {
+    let faults = |added: &str| {
+        let augment = format!("import a {{ prefix a; }} augment /a:c {{ {added} }}");
+        available(&[("a", "container c;"), ("b", &augment)]).module("b").build().unwrap().check().len()
+    };
+    assert_eq!(faults("container d { anydata x { mandatory true; } }"), 1);
+    assert_eq!(faults("when 1; anydata x { mandatory true; }"), 0);
+    assert_eq!(faults("anydata x { config false; mandatory true; }"), 0);
+}
+
+#[test]
+fn what_yang_1_0_lacks_is_refused_there() {
+    for body in [
+        "identity a; identity b; identity c { base a; base b; }",
+        "typedef t { type enumeration { enum a; } } leaf x { type t { enum a; } }",
+        "leaf-list x { type empty; }",
+    ] {
+        let source = format!("module m {{ namespace urn:m; prefix m; {body} }}");
+        let faults = yangtze_schema::Schema::builder().source(source).build().unwrap().check();
+        assert!(faults.len() == 1 && faults[0].message().contains("needs yang-version 1.1"), "{faults:?}");
     }
 }
 

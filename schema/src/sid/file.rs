@@ -118,14 +118,36 @@ fn item(entry: Value<'_, '_>, module: &str) -> Result<Item, String> {
 }
 
 fn normalised(path: &str, module: &str) -> Option<String> {
+    if is_normal(path) {
+        return Some(path.into());
+    }
     let valid = |name: &str| !name.is_empty() && !name.contains(':');
-    (path.starts_with('/') && steps(path, module).all(|(module, name)| valid(module) && valid(name)))
-        .then(|| join(steps(path, module)))
+    let words = path.strip_prefix('/')?.split('/');
+    steps(words.clone(), module).all(|(module, name)| valid(module) && valid(name)).then(|| join(steps(words, module)))
+}
+
+/// Whether the path is well-formed, and names a module in its first step and otherwise only where the module changes.
+/// Nearly every path is, and files have many, so this looks at the colons alone.
+fn is_normal(path: &str) -> bool {
+    let mut current = None;
+    let names_a_new_module = |colon: usize| {
+        let start = path[..colon].rfind('/').map_or(0, |slash| slash + 1);
+        let module = &path[start..colon];
+        let is_step = !module.is_empty() && !module.contains(':') && !path[colon + 1..].starts_with('/');
+        is_step && current.replace(module).map_or(start == 1, |before| before != module)
+    };
+    memchr::memchr_iter(b':', path.as_bytes()).all(names_a_new_module)
+        && current.is_some()
+        && !path.ends_with(['/', ':'])
+        && !path.contains("//")
 }
 
 /// The module and name of each step of a path, which begins in `module` unless it says otherwise.
-pub(super) fn steps<'a>(path: &'a str, mut module: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
-    path.split('/').skip(1).map(move |step| {
+pub(super) fn steps<'a>(
+    words: impl Iterator<Item = &'a str>,
+    mut module: &'a str,
+) -> impl Iterator<Item = (&'a str, &'a str)> {
+    words.map(move |step| {
         let name;
         (module, name) = step.split_once(':').unwrap_or((module, step));
         (module, name)
@@ -169,4 +191,24 @@ fn list<T>(
 ) -> Result<Vec<T>, String> {
     let Some(value) = member(object, names) else { return Ok(Vec::new()) };
     value.as_array().ok_or_else(|| format!("`{}` must be an array", names[0]))?.iter().map(read).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcut_agrees_with_taking_a_path_apart() {
+        let mut normal = 0;
+        for number in 0..4usize.pow(8) {
+            let text: String = (0..8).map(|place| ['/', ':', 'a', 'b'][number >> (2 * place) & 3]).collect();
+            // Whatever stands before it, a path with a second qualified step takes the long way.
+            let long_way = normalised(&format!("/m:x/m:x{text}"), "m").filter(|_| text.starts_with('/'));
+            let unchanged = long_way.is_some_and(|path| path == format!("/m:x/x{text}"));
+            let qualified = text.split('/').nth(1).is_some_and(|first| first.contains(':'));
+            assert_eq!(is_normal(&text), unchanged && qualified, "{text}");
+            normal += usize::from(is_normal(&text));
+        }
+        assert!(normal > 100);
+    }
 }

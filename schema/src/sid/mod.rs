@@ -4,6 +4,7 @@ mod assign;
 mod check;
 mod file;
 mod inventory;
+mod names;
 mod ranges;
 mod table;
 #[cfg(test)]

@@ -1,10 +1,9 @@
 //! The SIDs of all loaded files, by item and by number.
 
-use std::sync::Arc;
-
 use foldhash::HashMap;
 
-use super::file::{self, Content, Namespace};
+use super::file::{self, Content, Item, Namespace};
+use super::names::{NameId, Names};
 use crate::error::quote;
 
 /// One step of the way from the top of the schema to a node.
@@ -39,14 +38,14 @@ pub(crate) enum SidItem<'a> {
     },
 }
 
-/// A path, a module's name, or `module:name` for an identity or feature.
-type Key = (Namespace, Arc<str>);
-
 #[derive(Debug, Default)]
 pub(crate) struct SidTable {
-    sids: HashMap<Key, u64>,
+    /// Paths, modules' names, and `module:name` for identities and features.
+    names: Names,
+    /// By name. Only what comes before a path's last step can lack one.
+    sids: Vec<Option<u64>>,
     /// With the index of the file's origin.
-    items: HashMap<u64, (Key, usize)>,
+    items: HashMap<u64, (NameId, u32)>,
     origins: Vec<String>,
 }
 
@@ -57,29 +56,39 @@ impl SidTable {
     }
 
     pub(super) fn add_content(&mut self, origin: &str, content: &Content) -> Result<(), String> {
-        let this = self.origins.len();
+        let this = self.origins.len() as u32;
         self.origins.push(origin.into());
-        self.sids.reserve(content.items.len());
         self.items.reserve(content.items.len());
-        for item in &content.items {
-            let name = match item.namespace {
-                Namespace::Identity | Namespace::Feature => format!("{}:{}", content.module, item.identifier).into(),
-                Namespace::Module | Namespace::Data => item.identifier.as_str().into(),
+        for Item { namespace, identifier, sid, .. } in &content.items {
+            let name = match namespace {
+                Namespace::Data => self.names.add_path(identifier),
+                Namespace::Module => self.names.add(*namespace, identifier),
+                _ => self.names.add(*namespace, &format!("{}:{identifier}", content.module)),
             };
-            let (key, sid) = ((item.namespace, name), item.sid);
-            let (owner, origin) = self.items.entry(sid).or_insert_with(|| (key.clone(), this));
-            if *owner != key {
-                let (new, old, origin) = (describe(&key), describe(owner), &self.origins[*origin]);
+            let (owner, origin) = *self.items.entry(*sid).or_insert((name, this));
+            if owner != name {
+                let (new, old, origin) = (self.describe(name), self.describe(owner), &self.origins[origin as usize]);
                 return Err(format!("SID {sid} is given to {new}, but {origin} gives it to {old}"));
             }
-            let known = *self.sids.entry(key.clone()).or_insert(sid);
+            self.sids.resize(self.sids.len().max(name as usize + 1), None);
+            let known = *self.sids[name as usize].get_or_insert(*sid);
             // No encoding has a place for the others, and pyang lists a submodule in every file made in the same run.
-            if known != sid && matches!(item.namespace, Namespace::Data | Namespace::Identity) {
-                let origin = &self.origins[self.items[&known].1];
-                return Err(format!("{} is given SID {sid}, but {origin} gives it {known}", describe(&key)));
+            if known != *sid && matches!(namespace, Namespace::Data | Namespace::Identity) {
+                let origin = &self.origins[self.items[&known].1 as usize];
+                return Err(format!("{} is given SID {sid}, but {origin} gives it {known}", self.describe(name)));
             }
         }
         Ok(())
+    }
+
+    fn describe(&self, name: NameId) -> String {
+        let (namespace, words) = self.names.spell(name);
+        let root = if namespace == Namespace::Data { "/" } else { "" };
+        format!("{} {}", namespace.name(), quote(&format!("{root}{}", words.join("/"))))
+    }
+
+    fn sid<'a>(&self, namespace: Namespace, words: impl IntoIterator<Item = &'a str>) -> Option<u64> {
+        *self.sids.get(self.names.find(namespace, words)? as usize)?
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -91,22 +100,22 @@ impl SidTable {
         if self.is_empty() {
             return None;
         }
-        spellings(steps).find_map(|path| self.sids.get(&(Namespace::Data, path.into())).copied())
+        spellings(steps).find_map(|path| self.sid(Namespace::Data, path.split('/').skip(1)))
     }
 
     pub(crate) fn identity_sid(&self, module: &str, name: &str) -> Option<u64> {
         if self.is_empty() {
             return None;
         }
-        self.sids.get(&(Namespace::Identity, format!("{module}:{name}").into())).copied()
+        self.sid(Namespace::Identity, [&*format!("{module}:{name}")])
     }
 
     /// None also for a module or a feature.
     pub(crate) fn item(&self, sid: u64) -> Option<SidItem<'_>> {
-        match &self.items.get(&sid)?.0 {
-            (Namespace::Data, path) => Some(SidItem::Data { steps: file::steps(path, "").collect() }),
-            (Namespace::Identity, name) => {
-                name.split_once(':').map(|(module, name)| SidItem::Identity { module, name })
+        match self.names.spell(self.items.get(&sid)?.0) {
+            (Namespace::Data, words) => Some(SidItem::Data { steps: file::steps(words.into_iter(), "").collect() }),
+            (Namespace::Identity, words) => {
+                words[0].split_once(':').map(|(module, name)| SidItem::Identity { module, name })
             }
             (Namespace::Module | Namespace::Feature, _) => None,
         }
@@ -132,8 +141,4 @@ pub(super) fn spellings(steps: &[SidStep<'_>]) -> impl Iterator<Item = String> {
 
 pub(super) fn path<'a>(steps: impl Iterator<Item = &'a SidStep<'a>>) -> String {
     file::join(steps.map(|step| (step.module, step.name)))
-}
-
-fn describe((namespace, name): &Key) -> String {
-    format!("{} {}", namespace.name(), quote(name))
 }

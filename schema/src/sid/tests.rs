@@ -57,6 +57,21 @@ fn a_draft_leaves_out_input_and_output() {
 }
 
 #[test]
+fn paths_that_begin_alike_stay_apart() {
+    let paths = ["/pump:a/b/c", "/pump:a/bb", "/pump:a/b", "/pump:ab/é", "/pump:ab/e/e", "/pump:a/b/d"];
+    let table = table(&data(&paths.into_iter().zip(1..).collect::<Vec<_>>()));
+    for (path, sid) in paths.into_iter().zip(1..) {
+        let steps: Vec<_> = path[1..].split('/').map(|name| step(name, Data)).collect();
+        assert_eq!(table.node_sid(&steps), Some(sid));
+        assert_eq!(
+            table.item(sid),
+            Some(SidItem::Data { steps: steps.iter().map(|it| (it.module, it.name)).collect() })
+        );
+    }
+    assert_eq!(table.node_sid(&[step("a", Data)]), None);
+}
+
+#[test]
 fn files_must_agree() {
     let first = data(&[("/pump:a", 1)]);
     let second = |items| table(&first).add("second.sid", &data(items));

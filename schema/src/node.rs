@@ -117,6 +117,7 @@ pub(crate) struct NodeData {
     pub kind: SchemaKind,
     pub schema_parent: Option<Node>,
     pub config: bool,
+    pub in_structure: bool,
     pub key_count: usize,
     pub key_position: Option<usize>,
     pub order: u64,
@@ -178,6 +179,11 @@ impl Node {
     /// False only where `config false` is stated or inherited in the data tree.
     pub fn is_config(&self) -> bool {
         self.0.config
+    }
+
+    /// Whether it is, or lies in, an RFC 8791 structure or a `yang-data` template, which no datastore holds.
+    pub fn is_structure(&self) -> bool {
+        self.0.in_structure
     }
 
     /// How many keys a list has.

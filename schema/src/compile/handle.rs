@@ -35,6 +35,7 @@ impl<'s> Compiler<'s> {
             kind,
             schema_parent,
             config: self.node(node).config,
+            in_structure: self.is_template(node),
             key_count: self.keys(node)?.len(),
             key_position: self.node(node).key_position.map(|position| position as usize),
             order: self.order(node)?,

@@ -10,7 +10,7 @@ use crate::node::SchemaKind;
 use crate::syntax::{Keyword, Stmt};
 
 impl<'s> Compiler<'s> {
-    fn is_template(&self, node: NodeId) -> bool {
+    pub(super) fn is_template(&self, node: NodeId) -> bool {
         let root = self.ancestry(node).last().map(|root| self.node(root).kind);
         matches!(root, Some(SchemaKind::Template | SchemaKind::Structure))
     }

@@ -111,6 +111,8 @@ fn templates_and_structures_are_top_level_containers() {
     assert_eq!(schema.find("/m:error").unwrap().parent(), None);
     assert_eq!(type_at(&schema, "/m:error/again").to_string(), "int8");
     assert_eq!(children(&schema, "/m:book/page"), "text number");
+    assert!(["/m:error", "/m:book/page"].iter().all(|path| schema.find(path).unwrap().is_structure()));
+    assert!(!compiled(&[("m", "container c;")]).find("/m:c").unwrap().is_structure());
 }
 
 #[test]

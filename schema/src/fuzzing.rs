@@ -2,19 +2,15 @@
 
 use crate::pattern::{self, PatternSource, Patterns};
 
-/// Matches each value by the table and by the general matcher; each pattern comes with whether it is inverted.
-/// None if a pattern is refused.
-pub fn pattern_verdicts(patterns: &[(&str, bool)], posix: bool, values: &[&str]) -> Option<Vec<[bool; 2]>> {
-    const SIZE_LIMIT: usize = 10_000;
+/// A type's patterns, each given with whether it is inverted. None if one is refused.
+pub fn patterns(patterns: &[(&str, bool)], posix: bool, size_limit: usize) -> Option<Patterns> {
     let source = |&(text, inverted): &(&str, bool)| PatternSource { text: text.into(), inverted, posix };
     let sources: Vec<PatternSource> = patterns.iter().map(source).collect();
-    sources.iter().try_for_each(|source| pattern::validate(source, SIZE_LIMIT).map(drop)).ok()?;
-    let patterns = Patterns::new(sources, SIZE_LIMIT);
-    let verdicts = |value: &&str| [patterns.is_match(value.as_bytes()), patterns.first_failing(value).is_none()];
-    Some(values.iter().map(verdicts).collect())
+    sources.iter().try_for_each(|source| pattern::validate(source, size_limit)).ok()?;
+    Some(Patterns::new(sources, size_limit))
 }
 
-/// Reads a YANG library and gives the number of its modules.
-pub fn read_library(bytes: &[u8]) -> Result<usize, String> {
-    Ok(crate::library::parse(&crate::text::decode(bytes.into())?)?.len())
+/// The text of a module, `.sid` file or YANG library, as it would be read from a file with these bytes.
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    crate::text::decode(bytes.into())
 }

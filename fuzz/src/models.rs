@@ -1,0 +1,58 @@
+//! The modules that the properties run on, compiled into the targets so that they run from any folder.
+
+use std::sync::LazyLock;
+
+use yangtze_schema::{Node, Schema, SchemaBuilder, SchemaError, SidFile, SidOptions};
+
+macro_rules! corpus {
+    ($($path:literal),+) => { [$(include_str!(concat!("../../corpus/", $path))),+] };
+}
+
+const MODULES: [&str; 7] = corpus!(
+    "cases/modules/lab.yang",
+    "cases/modules/lab-more.yang",
+    "cases/modules/lab-twin.yang",
+    "cases/modules/lab-idle.yang",
+    "device/example-device.yang",
+    "device/example-device-ip.yang",
+    "push/ietf-yang-push.yang"
+);
+const LAB_SIDS: [&str; 2] = corpus!("cases/modules/lab.sid", "cases/modules/lab-more.sid");
+
+fn available() -> SchemaBuilder {
+    let builder = MODULES.into_iter().fold(Schema::builder(), SchemaBuilder::source);
+    LAB_SIDS.into_iter().fold(builder, SchemaBuilder::sid_source)
+}
+
+fn naming(modules: &[&str]) -> SchemaBuilder {
+    modules.iter().copied().fold(available(), SchemaBuilder::module)
+}
+
+/// The modules of the test cases, as they name them, with the device's and YANG-Push. Only some have SIDs.
+pub static NAMED: LazyLock<Schema> = LazyLock::new(|| {
+    let modules = ["lab", "lab-more", "lab-twin", "example-device", "example-device-ip", "ietf-yang-push"];
+    naming(&modules).build().expect("valid modules")
+});
+
+/// The same path with no module named.
+pub(crate) static DISCOVERING: LazyLock<Schema> = LazyLock::new(|| available().build().expect("valid modules"));
+
+/// Modules in which everything has a SID.
+pub(crate) static NUMBERED: LazyLock<Schema> = LazyLock::new(|| {
+    let builder = naming(&["lab", "lab-more", "example-device", "example-device-ip"]);
+    let existing = LAB_SIDS.map(|text| SidFile::parse(text).expect("a valid file"));
+    let schema = builder.clone().build().expect("valid modules");
+    let files = schema.generate_sids(&existing, &SidOptions::default()).expect("SIDs for the rest").files;
+    files.iter().fold(builder, |builder, file| builder.sid_source(file.text())).build().expect("valid files")
+});
+
+/// Every data node, parents first.
+pub(crate) fn nodes(schema: &Schema) -> Result<Vec<Node>, SchemaError> {
+    let mut nodes = schema.children(None)?;
+    let mut next = 0;
+    while let Some(parent) = nodes.get(next) {
+        nodes.extend(schema.children(Some(parent))?);
+        next += 1;
+    }
+    Ok(nodes)
+}

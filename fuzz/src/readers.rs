@@ -1,0 +1,72 @@
+//! The three readers, with the walk and the writers behind them.
+
+use yangtze::{Encoding, ErrorKind, Format, Transcoder};
+
+use crate::data::{Data, Leeway};
+use crate::oracles::{self, encoding_of};
+use crate::outcome::{Door, Shown, assert_same_bytes};
+use crate::settings::{FORMATS, Settings};
+
+/// The input is settings and XML. In each format, what is accepted comes out well-formed and reads back the same.
+pub fn xml(input: &[u8]) {
+    reads_back(Encoding::Xml, input);
+}
+
+/// As [`xml`], for JSON.
+pub fn json(input: &[u8]) {
+    reads_back(Encoding::Json, input);
+}
+
+/// As [`xml`], for CBOR.
+pub fn cbor(input: &[u8]) {
+    reads_back(Encoding::Cbor, input);
+}
+
+fn reads_back(encoding: Encoding, input: &[u8]) {
+    let Some((settings, document)) = Settings::split(input) else { return };
+    // The other formats are worth their time only for a document that the chosen one takes.
+    if convert(&settings, encoding, document) {
+        for format in FORMATS.into_iter().filter(|&format| format != settings.format) {
+            convert(&Settings { format, ..settings.clone() }, encoding, document);
+        }
+    }
+}
+
+/// Whether the document was accepted.
+fn convert(settings: &Settings, from: Encoding, document: &[u8]) -> bool {
+    let Ok(mut transcoder) = Transcoder::new(settings.schema(), settings.options().input(from)) else { return false };
+    let outcome = Door::Slice.convert(&mut transcoder, document);
+    assert!(
+        !matches!(outcome.refusal(), Some(ErrorKind::Io | ErrorKind::Schema | ErrorKind::LateAnnotation)),
+        "{outcome:?}"
+    );
+    let Ok((output, report)) = &outcome.0 else { return false };
+    assert!(!settings.format.is_text() || str::from_utf8(output).is_ok(), "not UTF-8: {}", Shown(output));
+    let Some(to) = encoding_of(settings.format) else { return true };
+    let context = format_args!("{settings:?}\n input: {}\noutput: {}", Shown(document), Shown(output));
+
+    if let Err(cause) = oracles::parse(to, output) {
+        assert!(crate::verdicts::is_beyond_oracle(to, output, &cause), "not well-formed: {cause}\n{context}");
+    }
+
+    let strict = settings.for_output();
+    let mut reader = Transcoder::new(strict.schema(), strict.options().input(to)).expect("options that were valid");
+    let again = Door::Slice.convert(&mut reader, output);
+    let Some(rewritten) = again.output() else { panic!("the output is refused: {again:?}\n{context}") };
+    let Ok(after) = Data::read(&mut reader, output) else { panic!("the output gives no events: {context}") };
+    let before = Data::read(&mut transcoder, document).unwrap_or_else(|error| panic!("no events: {error}\n{context}"));
+
+    let less_typed = (to == Encoding::Xml && from != Encoding::Xml) || (to == Encoding::Json && from != Encoding::Json);
+    let union_members = less_typed || settings.numbers || settings.lenient;
+    // What a format has no room for is skipped in it, though it gives events.
+    if transcoder.take_report() == *report {
+        let leeway = Leeway { union_members, crosses_xml: from == Encoding::Xml || to == Encoding::Xml };
+        assert_eq!(before.difference(&after, leeway), None, "{context}");
+    }
+    // Another member of a union has another canonical form, and a short hold may lay CBOR out otherwise.
+    let same_members = before.difference(&after, Leeway { union_members: false, crosses_xml: true }).is_none();
+    if same_members && (settings.hold > output.len() || !matches!(settings.format, Format::Cbor | Format::CborSid)) {
+        assert_same_bytes(rewritten, output, format_args!("when converted again\n{context}"));
+    }
+    true
+}

@@ -1,0 +1,84 @@
+//! Nothing but the document, the options and the hold bears on a result.
+
+use yangtze::{Envelope, ErrorKind, Format, Transcoder, Tuning};
+
+use crate::choices::Choices;
+use crate::edits::{edit, repeat_entries};
+use crate::outcome::{Door, Shown};
+use crate::settings::Settings;
+
+const STEPS: [usize; 8] = [1, 2, 3, 7, 16, 61, 500, 1 << 16];
+
+/// The input is settings and a document, whose entries are repeated and which is perhaps put into another encoding.
+///
+/// One transcoder, with its own windows, threads and fast paths, converts that and slight variants of it in turn, by
+/// any door. It has then learnt from the earlier ones. Each result is that of a new transcoder with no fast path.
+pub fn tunings(input: &[u8]) {
+    let Some((mut settings, document)) = Settings::split(input) else { return };
+    let mut choices = settings.choices.clone();
+    let long = repeat_entries(document, &mut choices);
+    let rendering =
+        [Format::Json, Format::Xml, Format::Cbor, Format::CborSid].get(usize::from(settings.variant % 8) / 2);
+    let mut renderer = rendering.filter(|_| settings.variant % 8 > 0).and_then(|&format| {
+        let pretty = settings.variant % 2 == 1;
+        let plain = Settings { format, pretty, envelope: Envelope::None, ..settings.clone() };
+        Transcoder::new(plain.schema(), plain.options()).ok()
+    });
+    settings.choices = Choices::new(&[]);
+
+    let tuning = Tuning {
+        read_size: choices.pick(&STEPS),
+        hold: settings.hold,
+        memory: choices.pick(&[1 << 22, 1 << 22, 300, 1]),
+        chunk_size: choices.pick(&[16, 50, 130, 400, 1000]),
+        predict: choices.below(8) > 0,
+        vector: choices.below(4) > 0,
+    };
+    let threads = choices.pick(&[1, 1, 2, 3]);
+    let options = settings.options();
+    let Ok(mut subject) = Transcoder::new(settings.schema(), options.clone().tuning(tuning).threads(threads)) else {
+        return;
+    };
+    let plain = options.tuning(Tuning { predict: false, vector: false, ..settings.tuning() });
+    let reference = Transcoder::new(settings.schema(), plain).expect("options that were valid");
+
+    let mut earlier = Vec::new();
+    for round in 0..5 {
+        let document = variant(&long, round > 0, renderer.as_mut(), &mut choices);
+        let step = choices.pick(&STEPS);
+        let door = choices.pick(&[Door::Slice, Door::Slice, Door::File(step), Door::Pipe(step), Door::Push(step)]);
+        if choices.below(16) == 0 {
+            // An abandoned document must leave nothing behind, whether or not its start was refused.
+            _ = subject.push(&long[..choices.below(long.len() + 1)], &mut Vec::new());
+            subject.reset();
+        }
+        let got = door.convert(&mut subject, &document);
+        // Only input that can be read twice is free of this refusal.
+        let reference_door =
+            if got.refusal() == Some(ErrorKind::LateAnnotation) { Door::Pipe(usize::MAX) } else { Door::Slice };
+        let expected = reference_door.convert(&mut reference.clone(), &document);
+        let [shown, before] = [Shown(&document), Shown(&earlier)];
+        let context = format_args!(
+            "{settings:?}\n{tuning:?}, {threads} threads, {door:?}\nround {round}: {shown}\nafter: {before}"
+        );
+        got.assert_same(&expected, context);
+        earlier = document;
+    }
+}
+
+/// An edit before the rendering keeps the document well-formed, and one after it seldom does.
+fn variant(long: &[u8], edited: bool, renderer: Option<&mut Transcoder>, choices: &mut Choices) -> Vec<u8> {
+    let mut document = long.to_vec();
+    let edits_first = choices.below(2) == 0;
+    if edited && edits_first {
+        edit(&mut document, choices);
+    }
+    let mut rendered = Vec::new();
+    if renderer.is_some_and(|renderer| renderer.convert(&document, &mut rendered).is_ok()) {
+        document = rendered;
+    }
+    if edited && !edits_first {
+        edit(&mut document, choices);
+    }
+    document
+}

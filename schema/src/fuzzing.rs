@@ -6,7 +6,7 @@ use crate::pattern::{self, PatternSource, Patterns};
 pub fn patterns(patterns: &[(&str, bool)], posix: bool, size_limit: usize) -> Option<Patterns> {
     let source = |&(text, inverted): &(&str, bool)| PatternSource { text: text.into(), inverted, posix };
     let sources: Vec<PatternSource> = patterns.iter().map(source).collect();
-    sources.iter().try_for_each(|source| pattern::validate(source, size_limit)).ok()?;
+    sources.iter().try_for_each(|source| pattern::validate(source, size_limit).map(drop)).ok()?;
     Some(Patterns::new(sources, size_limit))
 }
 

@@ -3,6 +3,8 @@
 use std::fmt::{self, Write as _};
 use std::io;
 
+use yangtze_schema::{SchemaError, SchemaErrorKind};
+
 use crate::position::{Excerpt, Position};
 
 /// The most characters of one piece of input that a message shows.
@@ -151,6 +153,12 @@ impl Error {
         self
     }
 
+    /// Says where in a node the fault is.
+    pub(crate) fn within(mut self, place: fmt::Arguments<'_>) -> Self {
+        self.0.message = format!("{place}, {}", self.0.message);
+        self
+    }
+
     pub(crate) fn with_value(mut self, value: impl AsRef<str>) -> Self {
         self.0.value = Some(shown(value.as_ref()));
         self
@@ -195,6 +203,14 @@ pub(crate) fn shown(text: &str) -> String {
         out.push('…');
     }
     out
+}
+
+/// A hint that names the candidate that `word` is probably a misspelling of.
+pub(crate) fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
+    let word = word.to_lowercase();
+    let candidates = candidates.filter(|candidate| candidate.len().abs_diff(word.len()) <= 4 && !word.is_empty());
+    let (distance, name) = candidates.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name)).min()?;
+    (distance <= word.len().div_ceil(3)).then(|| format!("did you mean `{}`?", shown(name)))
 }
 
 pub(crate) fn push_escaped(out: &mut String, character: char) {
@@ -242,3 +258,14 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<SchemaError> for Error {
+    fn from(error: SchemaError) -> Self {
+        let kind = match error.kind() {
+            SchemaErrorKind::Io => ErrorKind::Io,
+            SchemaErrorKind::Limit => ErrorKind::Limit,
+            _ => ErrorKind::Schema,
+        };
+        Error::new(kind, error.to_string())
+    }
+}

@@ -131,6 +131,10 @@ impl fmt::Display for Report {
 pub(crate) struct Notes(u16);
 
 impl Notes {
+    pub(crate) fn of(kind: NoteKind) -> Self {
+        Notes(1 << kind as u16)
+    }
+
     pub(crate) fn add(&mut self, kind: NoteKind) {
         self.0 |= 1 << kind as u16;
     }

@@ -1,0 +1,267 @@
+//! Turns the walk's steps into edges.
+
+use yangtze_schema::Type;
+
+use super::quick::{leading_strings, members};
+use super::ready::Ready;
+use super::sprint::{memo_hash, promote};
+use super::{Edge, Lesson, MAX_EDGES_OF_CONTEXT, MAX_MEMOS, Memo, Op, Predictor, Quick, Rules, extra, is_array};
+use crate::read::xml::Elements;
+use crate::read::{Level, Shape, Syntax};
+use crate::report::Notes;
+use crate::tape::Tape;
+use crate::types::Rule;
+use crate::walk::frame::Frame;
+use crate::walk::{Machine, View};
+use crate::write::{Bare, Extras, Target};
+
+/// The values remembered for a leaf whose type lists them, and for any other.
+const MEMOS_OF_LISTED: u32 = 512;
+const MEMOS_OF_OTHERS: u32 = 48;
+
+impl Predictor {
+    /// Keeps what a leaf wrote from `start` on, without its separator.
+    pub(crate) fn copy_output(&mut self, tape: &Tape, start: u64, is_later: bool, target: Target) {
+        let start = start + u64::from(is_later && matches!(target, Target::Json(_)));
+        self.output.clear();
+        self.output.extend(tape.since(start).filter(|output| output.len() <= u8::MAX.into()).unwrap_or_default());
+    }
+
+    fn ready(&mut self, write: impl FnOnce(&mut Tape)) -> Option<Ready> {
+        Ready::new(self.scratch.of(write), &mut self.blocks)
+    }
+}
+
+impl Machine {
+    /// The context of a frame, or 0 if its steps are not to be learnt.
+    pub(crate) fn context(&mut self, slot: u32, shape: Shape, level: Level) -> u32 {
+        let Machine { predictor, writer, plan, readers, .. } = self;
+        let is_stable = readers.syntax != Syntax::Xml || Elements::is_shared(level.scope);
+        if !self.options.tuning.predict || self.locates || readers.syntax == Syntax::Caller || !is_stable {
+            return 0;
+        }
+        let key = (readers.syntax, slot, is_array(shape), level.scope);
+        if let Some(&known) = predictor.contexts.get(&key) {
+            return known;
+        }
+        if predictor.is_full() {
+            return 0;
+        }
+        let closer = predictor.ready(|out| match shape {
+            Shape::Array if matches!(self.target, Target::Json(_)) => _ = writer.close_array(out, 0, 0),
+            Shape::Array => {}
+            _ => writer.closer(out, &plan.label(slot)),
+        });
+        let Some(suffix_out) = closer else { return 0 };
+        let context = predictor.edges.len() as u32;
+        predictor
+            .edges
+            .extend([Edge { suffix_out, link: predictor.members.len() as u32, ..Edge::default() }, Edge::default()]);
+        predictor.members.push(Vec::new());
+        predictor.contexts.insert(key, context);
+        context
+    }
+
+    /// Follows a step that ended at `end`. It started in `before`, the last of `depth` frames.
+    pub(crate) fn learn(&mut self, view: View<'_>, end: u64, before: &Frame, depth: usize) {
+        let edge = self.lesson.take().and_then(|lesson| self.edge_for(view, end, before, lesson));
+        if let Some(edge) = edge {
+            promote(&self.predictor.edges[before.place as usize], edge);
+        }
+        if let Some(frame) =
+            self.frames.get_mut(depth - 1).filter(|frame| frame.serial == before.serial && frame.context != 0)
+        {
+            frame.place = edge.unwrap_or(frame.context + 1);
+        }
+    }
+
+    fn edge_for(&mut self, view: View<'_>, end: u64, before: &Frame, lesson: Lesson) -> Option<u32> {
+        let syntax = self.readers.syntax;
+        let until = match lesson {
+            Lesson::Close { .. } if syntax == Syntax::Cbor || (syntax == Syntax::Xml && before.level.left == 0) => {
+                return None;
+            }
+            Lesson::Enter { .. } | Lesson::Peek { .. } if self.top().flags != 0 || self.top().context == 0 => {
+                return None;
+            }
+            Lesson::Leaf { inner, .. } if syntax == Syntax::Xml && !Elements::is_shared(inner.scope) => return None,
+            // The head of a CBOR collection varies, so it is read each time.
+            Lesson::Enter { .. } if syntax != Syntax::Cbor => end,
+            Lesson::Leaf { value_at, .. } | Lesson::Enter { value_at, .. } => value_at,
+            Lesson::Peek { until } | Lesson::Close { until } => until,
+        };
+        let (literal, is_first) = (view.between(self.pos, until), syntax == Syntax::Json && before.level.left == 0);
+        let predictor = &self.predictor;
+        let siblings = predictor.edges_of(before.context);
+        let is_same = |id: &&u32| {
+            let edge = &predictor.edges[**id as usize];
+            edge.is_first == is_first && edge.literal.is(literal, &predictor.blocks)
+        };
+        let id = match siblings.iter().find(is_same) {
+            Some(&known) => known,
+            None if predictor.is_full() || siblings.len() >= MAX_EDGES_OF_CONTEXT || literal.len() > u8::MAX.into() => {
+                return None;
+            }
+            None => {
+                let edge = Edge {
+                    literal: Ready::new(literal, &mut self.predictor.blocks)?,
+                    advance: (until.min(end) - self.pos) as u8,
+                    extras: if is_array(before.shape) { extra::ITEM } else { 0 },
+                    is_first,
+                    ..Edge::default()
+                };
+                let (edge, id) = (
+                    self.complete(edge, &lesson, view.between(until.min(end), end))?,
+                    self.predictor.edges.len() as u32,
+                );
+                let members = self.predictor.edges[before.context as usize].link;
+                self.predictor.members[members as usize].push(id);
+                self.predictor.edges.push(edge);
+                id
+            }
+        };
+        if let Lesson::Leaf { name_notes, notes, quick, .. } = lesson {
+            self.learn_value(id, view.between(until, end), name_notes.with(notes), quick);
+        }
+        Some(id)
+    }
+
+    /// Splits what follows a leaf's literal into its value and its end tag.
+    fn split_value<'b>(&self, bytes: &'b [u8]) -> (&'b [u8], &'b [u8]) {
+        let end_tag = if self.readers.syntax == Syntax::Xml { memchr::memrchr(b'<', bytes) } else { None };
+        bytes.split_at(end_tag.unwrap_or(bytes.len()))
+    }
+
+    fn complete(&mut self, edge: Edge, lesson: &Lesson, rest: &[u8]) -> Option<Edge> {
+        let notes = match *lesson {
+            Lesson::Close { .. } => return Some(Edge { op: Op::Close, ..edge }),
+            Lesson::Leaf { slot, inner, .. } => {
+                let key_position = self.plan[slot].key_position;
+                let extras = edge.extras | key_position.map_or(0, |_| extra::KEY);
+                // A key in an empty-element tag cannot be read again for a message.
+                if key_position.is_some() && self.readers.syntax == Syntax::Xml && inner.left == 0 {
+                    return None;
+                }
+                let suffix = Ready::new(self.split_value(rest).1, &mut self.predictor.blocks)?;
+                return Some(Edge {
+                    op: Op::Memo,
+                    slot,
+                    inner,
+                    suffix,
+                    extras,
+                    key_position: key_position.unwrap_or(0),
+                    ..edge
+                });
+            }
+            Lesson::Enter { notes, .. } => notes,
+            Lesson::Peek { .. } => Notes::default(),
+        };
+        let frame = *self.top();
+        let Machine { predictor, writer, plan, .. } = self;
+        let prefix_out = predictor.ready(|out| {
+            if edge.extras & extra::ITEM == 0 {
+                writer.key(out, &plan.label(frame.slot));
+            }
+            if is_array(frame.shape) {
+                writer.open_array(out)
+            } else {
+                writer.open_object(out, &plan.label(frame.slot), &Extras::default())
+            }
+        })?;
+        Some(Edge {
+            op: if is_array(frame.shape) { Op::OpenArray } else { Op::Enter },
+            slot: frame.slot,
+            link: frame.context,
+            inner: frame.level,
+            key_count: frame.keys_left,
+            extras: edge.extras | if notes.is_empty() { 0 } else { extra::NOTES },
+            notes,
+            prefix_out,
+            ..edge
+        })
+    }
+
+    fn learn_value(&mut self, id: u32, bytes: &[u8], notes: Notes, quick: Option<Quick>) {
+        let ((value, suffix), edge) = (self.split_value(bytes), &self.predictor.edges[id as usize]);
+        let rule = self.plan[edge.slot].rule.as_ref();
+        if !edge.suffix.is(suffix, &self.predictor.blocks) || (rule.is_none() && self.target == Target::Events) {
+            return;
+        }
+        let current = match edge.op {
+            Op::Integer => Some(Quick::Integer { is_quoted: edge.is_quoted }),
+            Op::Decimal => Some(Quick::Decimal { is_quoted: edge.is_quoted }),
+            Op::Text => Some(Quick::Text),
+            _ => None,
+        };
+        let is_void = self.readers.syntax == Syntax::Xml && edge.inner.left == 0;
+        if let Some(quick) = quick.filter(|_| current.is_none() && !is_void) {
+            self.quicken(id, quick, notes);
+            return;
+        }
+        let is_listed = matches!(rule, Some(Rule::Yang(Type::Enumeration(_) | Type::Identityref(_))));
+        let is_mixed = matches!(rule, Some(Rule::Yang(Type::Union(_))));
+        let has_room = edge.memo_count < if is_listed { MEMOS_OF_LISTED } else { MEMOS_OF_OTHERS };
+        let Predictor { edges, blocks, memos, output, .. } = &mut self.predictor;
+        if (quick.is_some() && quick == current && !is_mixed)
+            || !has_room
+            || memos.len() >= MAX_MEMOS
+            || output.is_empty()
+        {
+            return;
+        }
+        let mut padded = [0; 512];
+        let Some(room) = padded.get_mut(..value.len()).filter(|room| room.len() <= u8::MAX.into()) else { return };
+        room.copy_from_slice(value);
+        let hash = memo_hash(id, &padded, 0, value.len());
+        if memos.find(hash, |memo| memo.edge == id && memo.value.is(value, blocks)).is_none()
+            && let Some((value, out)) = Ready::new(value, blocks).zip(Ready::new(output, blocks))
+        {
+            memos.insert_unique(hash, Memo { value, out, edge: id, notes, hash }, |memo| memo.hash);
+            edges[id as usize].memo_count += 1;
+            edges[id as usize].extras |= if notes.is_empty() { 0 } else { extra::NOTES };
+        }
+    }
+
+    fn quicken(&mut self, id: u32, quick: Quick, notes: Notes) -> Option<()> {
+        let Machine { predictor, writer, plan, readers, .. } = self;
+        let mut edge = predictor.edges[id as usize].clone();
+        let (label, mut rules) = (plan.label(edge.slot), Rules::default());
+        let ty = if let Some(Rule::Yang(ty)) = &plan[edge.slot].rule { Some(ty) } else { None };
+        let bare = match (quick, ty.and_then(|ty| members(ty).first())) {
+            (Quick::Text, _) => {
+                (edge.op, rules.strings) =
+                    (Op::Text, ty.iter().flat_map(|ty| leading_strings(ty, readers.syntax)).cloned().collect());
+                Bare::Text
+            }
+            (Quick::Decimal { is_quoted }, Some(Type::Decimal(ty))) => {
+                (edge.op, edge.is_quoted, rules.scale) = (Op::Decimal, is_quoted, ty.fraction_digits());
+                rules.ranges =
+                    ty.ranges().iter().map(|range| i128::from(*range.start())..=i128::from(*range.end())).collect();
+                Bare::WideNumber
+            }
+            (Quick::Integer { is_quoted }, first) => {
+                let integer = if let Some(Type::Integer(integer)) = first { Some(integer) } else { None };
+                rules.ranges = integer.map_or(Box::from([0..=i128::from(u32::MAX)]), |integer| integer.ranges().into());
+                let widest = rules.ranges.iter().max_by_key(|range| range.end() - range.start().max(&0))?;
+                let (least, greatest) =
+                    (u64::try_from(*widest.start().max(&0)).ok()?, u64::try_from(*widest.end()).ok()?);
+                (edge.op, edge.is_quoted, edge.least, edge.span) = (Op::Integer, is_quoted, least, greatest - least);
+                edge.is_signed = integer.is_some_and(|integer| integer.is_signed());
+                if integer.is_some_and(|integer| integer.bits() == 64) { Bare::WideNumber } else { Bare::SmallInteger }
+            }
+            _ => return None,
+        };
+        edge.prefix_out = predictor.ready(|out| {
+            if edge.extras & extra::ITEM == 0 {
+                writer.key(out, &label);
+            }
+            writer.before(out, &label, bare);
+        })?;
+        edge.suffix_out = predictor.ready(|out| writer.after(out, &label, bare))?;
+        (edge.notes, edge.link) = (notes, predictor.rules.len() as u32);
+        edge.extras |= if notes.is_empty() { 0 } else { extra::NOTES };
+        predictor.rules.push(rules);
+        predictor.edges[id as usize] = edge;
+        Some(())
+    }
+}

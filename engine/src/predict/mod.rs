@@ -1,0 +1,213 @@
+//! The fast path: steps of the walk, learnt once and replayed.
+//!
+//! When the walk has taken a step, the bytes that led up to the value become an [`Edge`]: white space, comma, prefix,
+//! namespace declarations and all. The same bytes in the same context must mean the same, so [`sprint`] replaces
+//! parsing and lookup by one comparison, and writing by one copy. Each edge remembers what followed it, so any steady
+//! order and layout predicts well.
+//!
+//! The fast path knows no rule of its own and refuses nothing. Whatever it is not sure of, it leaves to the walk.
+
+mod learn;
+mod quick;
+mod read;
+mod ready;
+mod sprint;
+mod write;
+
+use std::cell::Cell;
+
+use foldhash::HashMap;
+use hashbrown::HashTable;
+use yangtze_schema::StringType;
+
+use crate::Options;
+use crate::read::{Level, Shape, Syntax};
+use crate::report::Notes;
+use crate::tape::Tape;
+use crate::vector::Block;
+pub(crate) use quick::Quick;
+use ready::Ready;
+pub(crate) use sprint::REACH;
+
+/// Bounds on what is learnt, since the input chooses it.
+const MAX_EDGES: usize = 1 << 14;
+const MAX_EDGES_OF_CONTEXT: usize = 1024;
+const MAX_MEMOS: usize = 1 << 13;
+
+/// What a step did, as far as it can be replayed.
+#[derive(Clone, Debug)]
+pub(crate) enum Lesson {
+    Leaf {
+        slot: u32,
+        value_at: u64,
+        inner: Level,
+        name_notes: Notes,
+        notes: Notes,
+        quick: Option<Quick>,
+    },
+    /// The top frame was opened.
+    Enter {
+        value_at: u64,
+        notes: Notes,
+    },
+    /// An XML array was opened, on a look at the input up to `until`.
+    Peek {
+        until: u64,
+    },
+    Close {
+        until: u64,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Op {
+    /// No candidate fits.
+    #[default]
+    Miss,
+    Integer,
+    Text,
+    Decimal,
+    /// A leaf whose values are looked up among those seen before.
+    Memo,
+    Enter,
+    OpenArray,
+    Close,
+}
+
+/// Bits of [`Edge::extras`], so that a plain member costs one test.
+mod extra {
+    /// It is in an array.
+    pub(super) const ITEM: u8 = 1;
+    pub(super) const KEY: u8 = 2;
+    pub(super) const NOTES: u8 = 4;
+}
+
+/// A step, or a place to start from. A context is the number of its first place, where `suffix_out` closes it; the next
+/// number is its place after a step that was not learnt.
+#[derive(Clone, Default)]
+#[repr(C, align(64))]
+struct Edge {
+    literal: Ready,
+    /// The edges that have followed it, or 0.
+    next: [Cell<u32>; 4],
+    slot: u32,
+    op: Op,
+    extras: u8,
+    /// How much of the literal the step consumes.
+    advance: u8,
+    /// Whether a number is in quotes.
+    is_quoted: bool,
+    prefix_out: Ready,
+    /// The least and the greatest magnitude of an integer that is not negative.
+    least: u64,
+    span: u64,
+    /// The context that it opens, or its entry in `rules`.
+    link: u32,
+    key_count: u32,
+    suffix_out: Ready,
+    inner: Level,
+    key_position: u32,
+    /// What replaying it counts, unless a memo says otherwise.
+    notes: Notes,
+    /// Whether it is the first item of a JSON collection, which has no comma.
+    is_first: bool,
+    is_signed: bool,
+    /// An XML end tag.
+    suffix: Ready,
+    memo_count: u32,
+}
+
+/// The whole output for one value of one edge.
+#[derive(Clone)]
+struct Memo {
+    value: Ready,
+    out: Ready,
+    edge: u32,
+    notes: Notes,
+    hash: u64,
+}
+
+/// What a quick leaf checks beyond the numbers in its edge.
+#[derive(Clone, Default)]
+struct Rules {
+    /// Text must fit one of these, if there are any.
+    strings: Box<[StringType]>,
+    /// Of an integer, or of a decimal's digits.
+    ranges: Box<[std::ops::RangeInclusive<i128>]>,
+    scale: u8,
+}
+
+#[derive(Clone)]
+pub(crate) struct Predictor {
+    edges: Vec<Edge>,
+    /// The blocks of [`Ready`] bytes after their first.
+    blocks: Vec<Block>,
+    rules: Vec<Rules>,
+    memos: HashTable<Memo>,
+    contexts: HashMap<(Syntax, u32, bool, u64), u32>,
+    /// For a context, its entry in `members`.
+    members: Vec<Vec<u32>>,
+    /// The output of the leaf that is being learnt.
+    output: Vec<u8>,
+    scratch: Scratch,
+}
+
+/// A tape on which a writer is asked what it would write.
+struct Scratch(Tape);
+
+impl Clone for Scratch {
+    fn clone(&self) -> Self {
+        Scratch(Tape::new(&Options::default()))
+    }
+}
+
+impl Scratch {
+    fn of(&mut self, write: impl FnOnce(&mut Tape)) -> &[u8] {
+        self.0.clear();
+        write(&mut self.0);
+        &self.0.buffer[..self.0.len]
+    }
+}
+
+impl Predictor {
+    pub(crate) fn new() -> Self {
+        let (blocks, rules, memos, contexts, output) = Default::default();
+        // Edge 0 has an empty literal, so it ends every list of candidates.
+        let (edges, members) = (vec![Edge::default()], vec![Vec::new()]);
+        Predictor {
+            edges,
+            blocks,
+            rules,
+            memos,
+            contexts,
+            members,
+            output,
+            scratch: Scratch(Tape::new(&Options::default())),
+        }
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.edges.len() >= MAX_EDGES
+    }
+
+    fn edges_of(&self, context: u32) -> &[u32] {
+        &self.members[self.edges[context as usize].link as usize]
+    }
+
+    /// For each way that a later entry of an array has started: the bytes before it, and those of a first member.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn entry_starts(&self, array: u32) -> Vec<(Vec<u8>, Vec<u8>)> {
+        let edges = |context| self.edges_of(context).iter().map(|&id| &self.edges[id as usize]);
+        let entries = edges(array).filter(|edge| edge.op == Op::Enter && !edge.is_first);
+        let starts = entries.flat_map(|entry| {
+            let first = self.edges[entry.link as usize].next.iter().map(|id| &self.edges[id.get() as usize]);
+            let members = first.filter(|member| !matches!(member.op, Op::Miss | Op::Close));
+            members.map(|member| (entry.literal.to_vec(&self.blocks), member.literal.to_vec(&self.blocks)))
+        });
+        starts.collect()
+    }
+}
+
+fn is_array(shape: Shape) -> bool {
+    shape == Shape::Array
+}

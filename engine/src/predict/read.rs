@@ -1,0 +1,288 @@
+//! Each input syntax, as far as the fast path reads it: values in their one usual spelling.
+
+use super::ready::{block, mask};
+use super::sprint::Here;
+use crate::cbor::{ARRAY, BREAK, BYTES, MAP, NEGATIVE, TAG, TEXT, UNSIGNED};
+use crate::read::cbor::{DEFINITE, INDEFINITE};
+use crate::vector::{Vector, WIDTH};
+
+/// The longest value that is read here.
+const LONGEST: usize = 7 * WIDTH;
+
+/// Where a value's characters are, and where the value ends.
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    pub(super) start: usize,
+    pub(super) len: usize,
+    pub(super) end: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Integer {
+    pub(super) is_negative: bool,
+    pub(super) magnitude: u64,
+    /// Its canonical text, unless the input is binary.
+    pub(super) span: Span,
+}
+
+pub(super) trait QuickRead {
+    const IS_FLAT: bool = false;
+    const IS_BINARY: bool = false;
+    /// Whether its first item is spelt unlike the others.
+    const HAS_FIRST: bool = false;
+
+    /// The bytes to pass if the collection ends without a literal.
+    #[inline(always)]
+    fn implicit_end(_left: u64, _here: &Here) -> Option<usize> {
+        None
+    }
+
+    /// `left` once another item has been read.
+    fn count(left: u64) -> u64;
+
+    /// The `left` of the collection that starts at `at`, and where its content starts.
+    #[inline(always)]
+    fn open(_here: &Here, at: usize, _is_array: bool, learnt: u64) -> Option<(u64, usize)> {
+        Some((learnt, at))
+    }
+
+    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool) -> Option<Integer>;
+
+    /// Digits with `scale` of them after the point, and the end.
+    fn decimal(here: &Here, at: usize, is_quoted: bool, scale: u8) -> Option<(i128, usize)>;
+
+    /// Printable ASCII, with nothing that is special to this syntax or is in `special`.
+    fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span>;
+
+    /// Where a value of any kind ends. Only a value that the walk has read can match what this finds.
+    fn extent(vector: impl Vector, here: &Here, at: usize) -> Option<usize>;
+}
+
+/// The first place from `at` that `test` marks in its block.
+#[inline(always)]
+fn scan(here: &Here, at: usize, test: impl Fn(&[u8; WIDTH]) -> u32) -> Option<usize> {
+    let mut passed = 0;
+    while passed < LONGEST {
+        match test(block(here, at + passed)) {
+            0 => passed += WIDTH,
+            found => return Some(at + passed + found.trailing_zeros() as usize),
+        }
+    }
+    None
+}
+
+/// An integer in canonical form.
+#[inline(always)]
+fn digits(vector: impl Vector, here: &Here, start: usize) -> Option<Integer> {
+    let is_negative = here[start] == b'-';
+    // A branch, so that the usual case does not wait for the sign.
+    let (first, bytes) = if is_negative { signed(here, start) } else { (start, block(here, start)) };
+    let count = vector.non_digits(bytes).trailing_zeros() as usize;
+    let magnitude = match count {
+        1..=16 => vector.parse_digits(bytes.first_chunk()?, count),
+        _ => many_digits(&bytes[..count])?,
+    };
+    if (bytes[0] == b'0') & ((count > 1) | is_negative) {
+        return None;
+    }
+    Some(Integer { is_negative, magnitude, span: Span { start, len: first + count - start, end: first + count } })
+}
+
+#[cold]
+#[inline(never)]
+fn signed(here: &Here, start: usize) -> (usize, &[u8; WIDTH]) {
+    (start + 1, block(here, start + 1))
+}
+
+#[inline(never)]
+fn many_digits(digits: &[u8]) -> Option<u64> {
+    let digits = Some(digits).filter(|digits| (1..=20).contains(&digits.len()))?;
+    digits.iter().try_fold(0u64, |sum, digit| sum.checked_mul(10)?.checked_add((digit - b'0').into()))
+}
+
+/// A decimal number without a plus, a needless zero before it, or more than `scale` digits after its point.
+fn fraction(here: &Here, start: usize, scale: u8) -> Option<(i128, usize)> {
+    let run =
+        |from: usize| &here[from..from + here[from..from + 19].iter().take_while(|byte| byte.is_ascii_digit()).count()];
+    let first = start + usize::from(here[start] == b'-');
+    let whole = Some(run(first)).filter(|whole| matches!(whole, [_] | [b'1'..=b'9', ..]))?;
+    let (mut end, mut fraction) = (first + whole.len(), &[][..]);
+    if here[end] == b'.' {
+        fraction = Some(run(end + 1)).filter(|fraction| (1..=usize::from(scale)).contains(&fraction.len()))?;
+        end += 1 + fraction.len();
+    }
+    let digits = whole
+        .iter()
+        .chain(fraction)
+        .try_fold(0u64, |sum, digit| sum.checked_mul(10)?.checked_add((digit - b'0').into()))?;
+    let digits = i128::from(digits.checked_mul(10u64.pow(u32::from(scale) - fraction.len() as u32))?);
+    (!here[end].is_ascii_digit()).then_some((if first > start { -digits } else { digits }, end))
+}
+
+pub(super) struct Json;
+
+impl Json {
+    /// Passes the quote after a number, or makes sure that a bare one does not go on.
+    #[inline(always)]
+    fn after_number(here: &Here, at: usize, end: usize, is_quoted: bool) -> Option<usize> {
+        let is_closed = (here[at] == b'"') & (here[end] == b'"');
+        let is_ended = (here[end] != b'.') & (here[end] | 0x20 != b'e');
+        std::hint::select_unpredictable(is_quoted, is_closed, is_ended).then_some(end + usize::from(is_quoted))
+    }
+}
+
+impl QuickRead for Json {
+    const HAS_FIRST: bool = true;
+
+    #[inline(always)]
+    fn count(_: u64) -> u64 {
+        1
+    }
+
+    #[inline(always)]
+    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool) -> Option<Integer> {
+        let mut integer = digits(vector, here, at + usize::from(is_quoted))?;
+        integer.span.end = Self::after_number(here, at, integer.span.end, is_quoted)?;
+        Some(integer)
+    }
+
+    fn decimal(here: &Here, at: usize, is_quoted: bool, scale: u8) -> Option<(i128, usize)> {
+        let (digits, end) = fraction(here, at + usize::from(is_quoted), scale)?;
+        Some((digits, Self::after_number(here, at, end, is_quoted)?))
+    }
+
+    #[inline(always)]
+    fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span> {
+        let end = scan(here, at + 1, |block| vector.unusual(block, b"\"\\") | vector.unusual(block, special))?;
+        ((here[at] == b'"') & (here[end] == b'"')).then_some(Span { start: at + 1, len: end - at - 1, end: end + 1 })
+    }
+
+    #[inline(always)]
+    fn extent(vector: impl Vector, here: &Here, at: usize) -> Option<usize> {
+        match here[at] {
+            b'"' => Some(scan(here, at + 1, |block| vector.equal_to(block, b'"'))? + 1),
+            b'[' => Some(scan(here, at, |block| vector.equal_to(block, b']'))? + 1),
+            _ => scan(here, at, |block| vector.unusual(block, b",}] ")),
+        }
+    }
+}
+
+pub(super) struct Xml;
+
+/// The end tag that must follow a value is checked by the caller.
+impl QuickRead for Xml {
+    const IS_FLAT: bool = true;
+
+    #[inline(always)]
+    fn implicit_end(left: u64, _: &Here) -> Option<usize> {
+        (left == 0).then_some(0)
+    }
+
+    #[inline(always)]
+    fn count(left: u64) -> u64 {
+        left
+    }
+
+    #[inline(always)]
+    fn integer(vector: impl Vector, here: &Here, at: usize, _: bool) -> Option<Integer> {
+        digits(vector, here, at)
+    }
+
+    fn decimal(here: &Here, at: usize, _: bool, scale: u8) -> Option<(i128, usize)> {
+        fraction(here, at, scale)
+    }
+
+    #[inline(always)]
+    fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span> {
+        let end = scan(here, at, |block| vector.unusual(block, b"<>&") | vector.unusual(block, special))?;
+        (here[end] == b'<').then_some(Span { start: at, len: end - at, end })
+    }
+
+    #[inline(always)]
+    fn extent(vector: impl Vector, here: &Here, at: usize) -> Option<usize> {
+        scan(here, at, |block| vector.equal_to(block, b'<'))
+    }
+}
+
+pub(super) struct Cbor;
+
+impl Cbor {
+    /// The major type, the argument and the end of a definite head, without a branch on its size.
+    #[inline(always)]
+    fn head(here: &Here, at: usize) -> Option<(u8, u64, usize)> {
+        let (first, information) = (here[at], here[at] & 31);
+        let size = 1 << (information & 3);
+        let wide = u64::from_be_bytes(*here[at + 1..].first_chunk()?) >> (64 - 8 * size);
+        let (argument, size) = std::hint::select_unpredictable(information < 24, (information.into(), 0), (wide, size));
+        (information < 28).then_some((first & 0xe0, argument, at + 1 + size))
+    }
+}
+
+impl QuickRead for Cbor {
+    const IS_BINARY: bool = true;
+
+    #[inline(always)]
+    fn implicit_end(left: u64, here: &Here) -> Option<usize> {
+        (left == 0 || (left > DEFINITE && here[0] == BREAK)).then_some(usize::from(left != 0))
+    }
+
+    #[inline(always)]
+    fn count(left: u64) -> u64 {
+        left - 1
+    }
+
+    #[inline(always)]
+    fn open(here: &Here, at: usize, is_array: bool, _: u64) -> Option<(u64, usize)> {
+        match here[at].wrapping_sub(if is_array { ARRAY } else { MAP }) {
+            small @ ..24 => Some((small.into(), at + 1)),
+            31 => Some((INDEFINITE, at + 1)),
+            24..28 => Self::head(here, at).map(|(_, count, end)| (count.min(DEFINITE), end)),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn integer(_: impl Vector, here: &Here, at: usize, _: bool) -> Option<Integer> {
+        let (major, argument, end) = Self::head(here, at)?;
+        let magnitude = match major {
+            UNSIGNED => argument,
+            NEGATIVE => argument.checked_add(1)?,
+            _ => return None,
+        };
+        Some(Integer { is_negative: major == NEGATIVE, magnitude, span: Span { start: at, len: 0, end } })
+    }
+
+    fn decimal(here: &Here, at: usize, _: bool, scale: u8) -> Option<(i128, usize)> {
+        let (major, argument, end) =
+            Self::head(here, at + 3).filter(|_| here[at..at + 3] == [TAG | 4, ARRAY | 2, NEGATIVE | (scale - 1)])?;
+        (major <= NEGATIVE).then_some((if major == NEGATIVE { !i128::from(argument) } else { argument.into() }, end))
+    }
+
+    #[inline(always)]
+    fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span> {
+        let (TEXT, length, start) = Self::head(here, at)? else { return None };
+        let len = usize::try_from(length).ok().filter(|&len| len <= LONGEST)?;
+        let mut passed = 0;
+        loop {
+            if vector.unusual(block(here, start + passed), special) & mask(len - passed) != 0 {
+                return None;
+            }
+            passed += WIDTH;
+            if passed >= len {
+                return Some(Span { start, len, end: start + len });
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn extent(_: impl Vector, here: &Here, mut at: usize) -> Option<usize> {
+        if here[at] & 0xe0 == TAG {
+            at = Self::head(here, at)?.2;
+        }
+        match Self::head(here, at)? {
+            (BYTES | TEXT, length, start) => (length <= LONGEST as u64).then(|| start + length as usize),
+            (ARRAY, 1, end) => Some(end + 1),
+            (_, _, end) => Some(end),
+        }
+    }
+}

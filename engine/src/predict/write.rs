@@ -1,0 +1,231 @@
+//! Each output syntax, as far as the fast path writes it: bare values, and the end of a collection.
+
+use super::read::{Integer, Span};
+use super::ready::{Ready, block};
+use super::sprint::{Here, Room};
+use crate::cbor::{ARRAY, BREAK, MAP, NEGATIVE, TAG, TEXT, UNSIGNED, write_head};
+use crate::record;
+use crate::vector::{Block, WIDTH};
+
+/// A collection that ends.
+pub(super) struct Closing<'a> {
+    /// The bytes of its content.
+    pub(super) size: u64,
+    pub(super) count: u64,
+    pub(super) is_array: bool,
+    pub(super) closer: &'a Ready,
+    pub(super) hold: u64,
+}
+
+/// Each method writes at `at` and gives the end. It may write up to a block beyond that.
+pub(super) trait QuickWrite {
+    const IS_FLAT: bool = false;
+    /// Whether anything follows a bare value.
+    const HAS_SUFFIX: bool = true;
+    /// What text must not hold, if it is to be copied.
+    const SPECIAL: &[u8] = &[];
+
+    #[inline(always)]
+    fn separator(_room: &mut Room, _count: u64) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn integer(room: &mut Room, at: usize, integer: Integer, text: Option<&Block>, _is_signed: bool) -> usize {
+        if let Some(text) = text {
+            room[at..at + WIDTH].copy_from_slice(text);
+            return at + integer.span.len;
+        }
+        room[at] = b'-';
+        put_digits(room, at + usize::from(integer.is_negative), integer.magnitude)
+    }
+
+    fn decimal(room: &mut Room, at: usize, digits: i64, scale: u8) -> usize {
+        let unit = 10u64.pow(scale.into());
+        room[at] = b'-';
+        let point = put_digits(room, at + usize::from(digits < 0), digits.unsigned_abs() / unit);
+        // A leading 1 keeps the fraction's zeros, and then makes way for the point.
+        let end = put_digits(room, point, unit + digits.unsigned_abs() % unit);
+        room[point] = b'.';
+        end - room[point + 2..end].iter().rev().take_while(|&&digit| digit == b'0').count()
+    }
+
+    #[inline(always)]
+    fn text(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
+        copy(room, at, here, span)
+    }
+
+    /// `out[..len]` is the tape's buffer. Gives its new length, or `None` to leave it to the walk.
+    #[inline(always)]
+    fn close(out: &mut [u8], len: usize, closing: Closing<'_>, pool: &[Block]) -> Option<usize> {
+        let room: &mut Room = out.get_mut(len..)?.first_chunk_mut()?;
+        Some(len + closing.closer.put(room, 0, pool))
+    }
+}
+
+#[inline(always)]
+fn copy(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
+    let mut done = 0;
+    loop {
+        room[at + done..at + done + WIDTH].copy_from_slice(block(here, span.start + done));
+        done += WIDTH;
+        if done >= span.len {
+            return at + span.len;
+        }
+    }
+}
+
+/// Without a branch on the number of digits, up to sixteen.
+#[inline(always)]
+fn put_digits(room: &mut Room, at: usize, number: u64) -> usize {
+    if number >= 10_000_000_000_000_000 {
+        return put_many_digits(room, at, number);
+    }
+    // Halves, quarters, then single digits, each in a lane of its own and the first one lowest.
+    let eight = |number: u64| {
+        let halves = (number / 10_000) | ((number % 10_000) << 32);
+        let hundreds = ((halves * 10_486) >> 20) & 0x0000_007f_0000_007f;
+        let quarters = hundreds | ((halves - hundreds * 100) << 16);
+        let tens = ((quarters * 103) >> 10) & 0x000f_000f_000f_000f;
+        tens | ((quarters - tens * 10) << 8)
+    };
+    let digits = u128::from(eight(number / 100_000_000)) | u128::from(eight(number % 100_000_000)) << 64;
+    let zeros = (digits | 1 << 120).trailing_zeros() as usize / 8;
+    room[at..at + 16].copy_from_slice(&((digits >> (8 * zeros)) | u128::from_le_bytes([b'0'; 16])).to_le_bytes());
+    at + 16 - zeros
+}
+
+#[inline(never)]
+fn put_many_digits(room: &mut Room, at: usize, number: u64) -> usize {
+    let mut buffer = itoa::Buffer::new();
+    let text = buffer.format(number);
+    room[at..at + text.len()].copy_from_slice(text.as_bytes());
+    at + text.len()
+}
+
+pub(super) struct Json;
+
+impl QuickWrite for Json {
+    const SPECIAL: &[u8] = b"\"\\";
+
+    #[inline(always)]
+    fn separator(room: &mut Room, count: u64) -> usize {
+        room[0] = b',';
+        usize::from(count > 0)
+    }
+}
+
+pub(super) struct Xml;
+
+impl QuickWrite for Xml {
+    const IS_FLAT: bool = true;
+    const SPECIAL: &[u8] = b"<>&";
+
+    #[inline(always)]
+    fn close(out: &mut [u8], len: usize, closing: Closing<'_>, pool: &[Block]) -> Option<usize> {
+        if closing.size == 0 && !closing.is_array {
+            out.get_mut(len.checked_sub(1)?..len + 1)?.copy_from_slice(b"/>");
+            return Some(len + 1);
+        }
+        Json::close(out, len, closing, pool)
+    }
+}
+
+pub(super) struct Cbor;
+
+#[inline(always)]
+fn put_head(room: &mut Room, at: usize, major: u8, argument: u64) -> usize {
+    at + write_head(&mut room[at..at + 9].as_chunks_mut().0[0], major, argument)
+}
+
+impl QuickWrite for Cbor {
+    const HAS_SUFFIX: bool = false;
+
+    #[inline(always)]
+    fn integer(room: &mut Room, at: usize, integer: Integer, _: Option<&Block>, _: bool) -> usize {
+        let major = if integer.is_negative { NEGATIVE } else { UNSIGNED };
+        put_head(room, at, major, integer.magnitude - u64::from(integer.is_negative))
+    }
+
+    fn decimal(room: &mut Room, at: usize, digits: i64, scale: u8) -> usize {
+        room[at..at + 3].copy_from_slice(&[TAG | 4, ARRAY | 2, NEGATIVE | (scale - 1)]);
+        if digits < 0 {
+            put_head(room, at + 3, NEGATIVE, !digits as u64)
+        } else {
+            put_head(room, at + 3, UNSIGNED, digits as u64)
+        }
+    }
+
+    #[inline(always)]
+    fn text(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
+        let (length, is_long) = (span.len as u8, span.len >= 24);
+        room[at..at + 2].copy_from_slice(&[TEXT | length.min(24), length]);
+        copy(room, at + 1 + usize::from(is_long), here, span)
+    }
+
+    #[inline(always)]
+    fn close(out: &mut [u8], len: usize, closing: Closing<'_>, _: &[Block]) -> Option<usize> {
+        if closing.size > closing.hold {
+            *out.get_mut(len)? = BREAK;
+            return Some(len + 1);
+        }
+        let (head, major) = (len.checked_sub(closing.size as usize + 1)?, if closing.is_array { ARRAY } else { MAP });
+        if closing.count < 24 {
+            out[head] = major | closing.count as u8;
+            return Some(len);
+        }
+        let mut bytes = [0; 9];
+        let length = write_head(&mut bytes, major, closing.count);
+        out.copy_within(head + 1..len, head + length);
+        out[head..head + length].copy_from_slice(&bytes[..length]);
+        Some(len + length - 1)
+    }
+}
+
+pub(super) struct Events;
+
+#[inline(always)]
+fn put_record(room: &mut Room, at: usize, kind: u8, scale: u8, number: u64) -> usize {
+    room[at..at + record::HEAD].copy_from_slice(&record::head(kind, scale, number));
+    at + record::HEAD
+}
+
+impl QuickWrite for Events {
+    const IS_FLAT: bool = true;
+    const HAS_SUFFIX: bool = false;
+
+    #[inline(always)]
+    fn integer(room: &mut Room, at: usize, integer: Integer, _: Option<&Block>, is_signed: bool) -> usize {
+        let number = if integer.is_negative { integer.magnitude.wrapping_neg() } else { integer.magnitude };
+        put_record(room, at, if is_signed { record::INT } else { record::UINT }, 0, number)
+    }
+
+    fn decimal(room: &mut Room, at: usize, digits: i64, scale: u8) -> usize {
+        put_record(room, at, record::DECIMAL, scale, digits as u64)
+    }
+
+    #[inline(always)]
+    fn text(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
+        let at = put_record(room, at, record::STRING, 0, span.len as u64);
+        copy(room, at, here, span)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::Value;
+
+    proptest! {
+        #[test]
+        fn numbers_print_as_they_do_elsewhere(number in any::<i64>(), shift in 0..64u32, scale in 1..=18u8) {
+            let (mut room, digits) = ([0; size_of::<Room>()], number >> shift);
+            let end = put_digits(&mut room, 0, digits as u64 >> shift);
+            prop_assert_eq!(&room[..end], (digits as u64 >> shift).to_string().into_bytes());
+            let end = Json::decimal(&mut room, 0, digits, scale);
+            prop_assert_eq!(&room[..end], Value::Decimal { digits, scale }.to_string().into_bytes());
+        }
+    }
+}

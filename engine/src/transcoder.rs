@@ -1,0 +1,399 @@
+//! The library's front door.
+
+use std::fmt;
+use std::io::{Read, Seek, SeekFrom, Write};
+
+use crate::decode::{Decoded, Decoder, HEAD, is_plain};
+use crate::drive::{self, Window, survey};
+use crate::events::Dispatcher;
+use crate::walk::{Drain, Machine};
+use crate::write::{Target, cbor, json, xml};
+use crate::{Error, ErrorKind, Event, Format, Options, Position, Report, Schema, Writer};
+
+/// Converts documents with one schema and one set of [`Options`].
+///
+/// It learns the layout of its input and keeps its buffers, so reuse it: after the first few messages it allocates
+/// nothing. A refusal leaves it fit for the next document. It belongs to one thread at a time; a clone has the same
+/// schema and options, and has learnt nothing.
+///
+/// ```
+/// use yangtze::{Format, Options, Schema, Transcoder};
+///
+/// let schema = Schema::builder().source("module fan { namespace urn:fan; prefix f; leaf rpm { type uint16; } }").build()?;
+/// let mut transcoder = Transcoder::new(&schema, Options::new(Format::Xml))?;
+///
+/// let mut xml = Vec::new();
+/// transcoder.convert(br#"{"fan:rpm": 4200}"#, &mut xml)?;
+/// assert_eq!(xml, br#"<rpm xmlns="urn:fan">4200</rpm>"#);
+/// # Ok::<(), yangtze::Error>(())
+/// ```
+pub struct Transcoder {
+    options: Options,
+    /// The one in use, which has the report, and those for other purposes.
+    machine: Box<Machine>,
+    purpose: Purpose,
+    parked: [Option<Box<Machine>>; 3],
+    window: Window,
+    pushed: Pushed,
+    dispatcher: Dispatcher,
+}
+
+/// What is learnt depends on the output, so each purpose has a machine of its own.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Documents,
+    Records,
+    Events,
+}
+
+/// How far a pushed document has come.
+#[derive(Default)]
+enum Pushed {
+    #[default]
+    Nothing,
+    /// Too little to tell whether it needs decoding. It is in the window.
+    Head(Baseline),
+    Plain(Baseline),
+    Encoded(Baseline, Box<Decoder>),
+}
+
+/// The report's counts before a document.
+type Baseline = crate::report::Counts;
+
+fn machine_for(schema: &Schema, options: &Options, purpose: Purpose) -> Result<Box<Machine>, Error> {
+    let mut options = options.clone();
+    options.pretty &= purpose == Purpose::Documents;
+    if purpose != Purpose::Documents || !cfg!(feature = "parallel") {
+        options.threads = 1;
+    }
+    let sids = options.format == Format::CborSid || (options.format == Format::Diagnostic && schema.has_sids());
+    let target = match options.format {
+        _ if purpose == Purpose::Events => Target::Events,
+        Format::Xml => Target::Xml(xml::Xml { one_line: purpose == Purpose::Records, indented: options.pretty }),
+        Format::Json => Target::Json(json::Json { numbers: options.numbers }),
+        _ => Target::Cbor(cbor::Cbor { sids, plain_bits: options.plain_bits, hold: options.tuning.hold as u64 }),
+    };
+    Machine::new(schema, options, target).map(Box::new)
+}
+
+fn append_to(output: &mut Vec<u8>) -> impl FnMut(&crate::walk::plan::Plan, &[u8]) -> Result<(), Error> {
+    |_, bytes| {
+        output.extend_from_slice(bytes);
+        Ok(())
+    }
+}
+
+pub(crate) fn write_failure(cause: std::io::Error) -> Error {
+    Error::io("cannot write the output", cause)
+}
+
+impl Transcoder {
+    /// # Errors
+    /// If the options name a parent that the schema lacks, or an envelope that the format cannot have.
+    pub fn new(schema: &Schema, options: Options) -> Result<Self, Error> {
+        Ok(Self::around(machine_for(schema, &options, Purpose::Documents)?, Purpose::Documents, options))
+    }
+
+    fn around(machine: Box<Machine>, purpose: Purpose, options: Options) -> Self {
+        let (parked, window, pushed, dispatcher) = Default::default();
+        Transcoder { options, machine, purpose, parked, window, pushed, dispatcher }
+    }
+
+    /// The schema that it converts by.
+    pub fn schema(&self) -> &Schema {
+        &self.machine.names.schema
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// What was left out or repaired in all documents so far. A refused document adds nothing.
+    pub fn report(&self) -> &Report {
+        &self.machine.report
+    }
+
+    /// Gives the [`report`](Self::report) and starts a new one.
+    pub fn take_report(&mut self) -> Report {
+        if let Pushed::Head(baseline) | Pushed::Plain(baseline) | Pushed::Encoded(baseline, _) = &mut self.pushed {
+            *baseline = Baseline::default();
+        }
+        std::mem::take(&mut self.machine.report)
+    }
+
+    /// Abandons a document that was being [pushed](Self::push). So does any other way of converting.
+    pub fn reset(&mut self) {
+        if let Pushed::Head(baseline) | Pushed::Plain(baseline) | Pushed::Encoded(baseline, _) =
+            std::mem::take(&mut self.pushed)
+        {
+            self.machine.abandon(baseline);
+        }
+    }
+
+    fn start(&mut self, purpose: Purpose) -> Result<Baseline, Error> {
+        self.reset();
+        if purpose != self.purpose {
+            let mut machine = match self.parked[purpose as usize].take() {
+                Some(machine) => machine,
+                None => machine_for(self.schema(), &self.options, purpose)?,
+            };
+            machine.report = std::mem::take(&mut self.machine.report);
+            self.parked[self.purpose as usize] = Some(std::mem::replace(&mut self.machine, machine));
+            self.purpose = purpose;
+        }
+        self.machine.start();
+        Ok(self.machine.report.counts())
+    }
+
+    /// Runs one document from start to end.
+    fn document(&mut self, purpose: Purpose, run: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
+        let baseline = self.start(purpose)?;
+        run(self).inspect_err(|_| self.machine.abandon(baseline))
+    }
+
+    /// Converts a whole document, and appends it to `output`. Compact text does not end with a line feed.
+    ///
+    /// The input may be compressed, or in UTF-16 or a legacy encoding that it declares.
+    ///
+    /// # Errors
+    /// If the document is refused. `output` is then as it was.
+    pub fn convert(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
+        self.convert_slice(Purpose::Documents, input, is_plain(&input[..input.len().min(HEAD)]), output)
+    }
+
+    /// Converts one message that needs no decoding. Gives whether it has a record.
+    pub(crate) fn convert_message(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<bool, Error> {
+        let length = output.len();
+        self.convert_slice(Purpose::Records, input, true, output)?;
+        if !self.machine.has_record {
+            output.truncate(length);
+        }
+        Ok(self.machine.has_record)
+    }
+
+    fn convert_slice(
+        &mut self,
+        purpose: Purpose,
+        input: &[u8],
+        is_plain: bool,
+        output: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        let length = output.len();
+        let mut attempt = |is_surveyed: bool| {
+            let converted = self.document(purpose, |Self { machine, window, .. }| {
+                machine.is_message = purpose == Purpose::Records;
+                if is_surveyed {
+                    survey_slice(machine, window, input, is_plain);
+                }
+                read_slice(machine, window, input, is_plain, &mut append_to(output))
+            });
+            converted.inspect_err(|_| output.truncate(length))
+        };
+        match attempt(false) {
+            Err(error) if error.kind() == ErrorKind::LateAnnotation => attempt(true),
+            converted => converted,
+        }
+    }
+
+    /// Converts one document in constant memory. Neither side needs a buffer of its own.
+    ///
+    /// # Errors
+    /// If the document is refused, or reading or writing fails; part of the output may have been written. An annotation
+    /// that comes more than 64 KiB after the start of its node is an error of kind
+    /// [`LateAnnotation`](ErrorKind::LateAnnotation), which [`convert_seekable`](Self::convert_seekable) avoids.
+    pub fn convert_reader(&mut self, mut input: impl Read, mut output: impl Write) -> Result<(), Error> {
+        self.document(Purpose::Documents, |this| this.copy(&mut input, &mut output))
+    }
+
+    /// As [`convert_reader`](Self::convert_reader), but JSON and CBOR are first searched for annotations.
+    ///
+    /// # Errors
+    /// If the document is refused, or reading or writing fails.
+    pub fn convert_seekable(&mut self, mut input: impl Read + Seek, mut output: impl Write) -> Result<(), Error> {
+        let failure = |cause| Error::io("cannot read the input", cause);
+        let start = SeekFrom::Start(input.stream_position().map_err(failure)?);
+        self.document(Purpose::Documents, |this| {
+            let Self { machine, window, .. } = this;
+            if decoding(&mut input, |source| survey::may_have_annotations(machine, window, source)) {
+                input.seek(start).map_err(failure)?;
+                decoding(&mut input, |source| survey::survey(machine, window, source));
+            }
+            input.seek(start).map_err(failure)?;
+            this.copy(&mut input, &mut output)
+        })
+    }
+
+    fn copy(&mut self, input: &mut dyn Read, output: &mut dyn Write) -> Result<(), Error> {
+        let mut drain = |_: &_, bytes: &[u8]| output.write_all(bytes).map_err(write_failure);
+        decoding(input, |source| drive::pump(&mut self.machine, &mut self.window, source, &mut drain))?;
+        output.flush().map_err(write_failure)
+    }
+
+    /// Takes the next piece of a document, cut anywhere, and appends to `output` what is ready. It does no I/O, unless
+    /// megabytes of output must wait for later input.
+    ///
+    /// The last 64 KiB of input wait for more, or for [`finish`](Self::finish).
+    ///
+    /// # Errors
+    /// As [`convert_reader`](Self::convert_reader). The document is then over, and the next piece starts a new one.
+    pub fn push(&mut self, piece: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
+        self.feed(piece, false, output).inspect_err(|_| self.reset())
+    }
+
+    /// Ends the document that was pushed, and appends the rest of it to `output`.
+    ///
+    /// # Errors
+    /// As [`push`](Self::push).
+    pub fn finish(&mut self, output: &mut Vec<u8>) -> Result<(), Error> {
+        self.feed(&[], true, output).inspect_err(|_| self.reset())?;
+        self.pushed = Pushed::Nothing;
+        Ok(())
+    }
+
+    fn feed(&mut self, mut piece: &[u8], is_last: bool, output: &mut Vec<u8>) -> Result<(), Error> {
+        if matches!(self.pushed, Pushed::Nothing) {
+            self.pushed = Pushed::Head(self.start(Purpose::Documents)?);
+            self.window.clear();
+        }
+        let (Self { machine, window, pushed, .. }, mut drain) = (self, append_to(output));
+        let mut head = Vec::new();
+        if let Pushed::Head(baseline) = *pushed {
+            window.extend(piece.split_off(..piece.len().min(HEAD - window.view(false).len)).unwrap_or_default());
+            let view = window.view(false);
+            match &view.bytes[..view.len] {
+                start if start.len() < HEAD && !is_last => return Ok(()),
+                start if is_plain(start) => *pushed = Pushed::Plain(baseline),
+                start => {
+                    (head, *pushed) = (start.to_vec(), Pushed::Encoded(baseline, Box::new(Decoder::new())));
+                    window.clear();
+                }
+            }
+        }
+        let mut take = |bytes: &[u8]| {
+            bytes.chunks(machine.options.tuning.read_size.max(1)).try_for_each(|bytes| {
+                drive::make_room(machine, window, bytes.len());
+                window.extend(bytes);
+                drive::advance(machine, window, false, &mut drain)
+            })
+        };
+        match pushed {
+            Pushed::Encoded(_, decoder) => {
+                [&head[..], piece].into_iter().try_for_each(|piece| decoder.push(piece, &mut take))?;
+                if is_last {
+                    decoder.finish(&mut take)?;
+                }
+            }
+            _ => take(piece)?,
+        }
+        if is_last { drive::advance(machine, window, true, &mut drain) } else { Ok(()) }
+    }
+
+    /// Reads a whole document as typed [`Event`]s, with no output. The options for the output have no effect.
+    ///
+    /// ```
+    /// # use yangtze::{Event, Options, Schema, Transcoder, Value};
+    /// # let schema = Schema::builder().source("module fan { namespace urn:fan; prefix f; leaf rpm { type uint16; } }").build()?;
+    /// let mut fastest = 0;
+    /// Transcoder::new(&schema, Options::default())?.visit(br#"{"fan:rpm": 4200}"#, |event| {
+    ///     if let Event::Leaf { value: Value::Uint(rpm), .. } = event {
+    ///         fastest = fastest.max(rpm);
+    ///     }
+    /// })?;
+    /// assert_eq!(fastest, 4200);
+    /// # Ok::<(), yangtze::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the document is refused. The visitor may have had the events of an earlier part of it.
+    pub fn visit(&mut self, input: &[u8], mut visitor: impl FnMut(Event<'_>)) -> Result<(), Error> {
+        let is_plain = is_plain(&input[..input.len().min(HEAD)]);
+        self.dispatch(&mut |event, _| visitor(event), &mut |machine, window, drain| {
+            // Events cannot be taken back, so there is no second try.
+            if (input.len() as u64 > machine.hold() || !is_plain)
+                && with_slice(input, is_plain, |source| survey::may_have_annotations(machine, window, source))
+            {
+                survey_slice(machine, window, input, is_plain);
+            }
+            read_slice(machine, window, input, is_plain, drain)
+        })
+    }
+
+    /// As [`visit`](Self::visit), in constant memory.
+    ///
+    /// # Errors
+    /// As [`convert_reader`](Self::convert_reader).
+    pub fn visit_reader(&mut self, mut input: impl Read, mut visitor: impl FnMut(Event<'_>)) -> Result<(), Error> {
+        self.dispatch(&mut |event, _| visitor(event), &mut |machine, window, drain| {
+            decoding(&mut input, |source| drive::pump(machine, window, source, drain))
+        })
+    }
+
+    /// As `visit_reader`, with where each node starts.
+    pub(crate) fn visit_located(
+        &mut self,
+        input: &mut dyn Read,
+        visitor: &mut dyn FnMut(Event<'_>, Position),
+    ) -> Result<(), Error> {
+        self.dispatch(visitor, &mut |machine, window, drain| {
+            machine.locates = true;
+            decoding(input, |source| drive::pump(machine, window, source, drain))
+        })
+    }
+
+    fn dispatch(&mut self, visitor: &mut dyn FnMut(Event<'_>, Position), read: &mut Reading<'_>) -> Result<(), Error> {
+        self.document(Purpose::Events, |Self { machine, window, dispatcher, .. }| {
+            dispatcher.clear();
+            read(machine, window, &mut |plan, records| {
+                dispatcher.take(plan, records, visitor);
+                Ok(())
+            })
+        })
+    }
+
+    /// Starts a document that the caller builds node by node, in the format of the options.
+    pub fn writer<W: Write>(&mut self, output: W) -> Writer<'_, W> {
+        let started = self.start(Purpose::Documents);
+        Writer::new(&mut self.machine, output, started)
+    }
+}
+
+type Reading<'a> = dyn FnMut(&mut Machine, &mut Window, &mut Drain<'_>) -> Result<(), Error> + 'a;
+
+fn decoding<T>(input: &mut dyn Read, read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {
+    let mut decoded = Decoded::new(input);
+    read(&mut |buffer| decoded.read(buffer))
+}
+
+fn with_slice<T>(mut input: &[u8], is_plain: bool, read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {
+    if is_plain { read(&mut |buffer| Ok(input.read(buffer).unwrap_or(0))) } else { decoding(&mut input, read) }
+}
+
+fn survey_slice(machine: &mut Machine, window: &mut Window, input: &[u8], is_plain: bool) {
+    with_slice(input, is_plain, |source| survey::survey(machine, window, source));
+}
+
+fn read_slice(
+    machine: &mut Machine,
+    window: &mut Window,
+    input: &[u8],
+    is_plain: bool,
+    drain: &mut Drain<'_>,
+) -> Result<(), Error> {
+    // Threads take their blocks from a source.
+    if is_plain && (machine.options.threads == 1 || input.len() <= 2 * machine.options.tuning.chunk_size) {
+        return drive::whole(machine, window, input, drain);
+    }
+    with_slice(input, is_plain, |source| drive::pump(machine, window, source, drain))
+}
+
+impl Clone for Transcoder {
+    fn clone(&self) -> Self {
+        Self::around(Box::new(self.machine.twin()), self.purpose, self.options.clone())
+    }
+}
+
+impl fmt::Debug for Transcoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Transcoder").field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -31,7 +31,7 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn new(schema: &Schema, wishes: &Wishes) -> Result<Self, Error> {
         let top = schema.children(None)?;
-        let data: Vec<Node> = top.iter().filter(|node| is_data(node)).cloned().collect();
+        let data: Vec<Node> = top.iter().filter(|node| is_data(node) && !node.is_structure()).cloned().collect();
         let config_only = wishes.content == Some(Content::Config);
         let survey =
             Survey { schema, paths: paths::stock(schema, &data), config_only, avoid_xpath: wishes.avoid_xpath };

@@ -30,6 +30,7 @@ mod events;
 #[cfg(feature = "generate")]
 pub mod generate;
 mod limits;
+mod names;
 mod options;
 mod position;
 mod predict;
@@ -61,3 +62,7 @@ pub use value::Value;
 pub use writer::Writer;
 /// The YANG compiler: modules, nodes and types.
 pub use yangtze_schema as schema;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, BinaryArray, Int64Array, LargeBinaryArray, LargeStringArray, StructArray};
+use arrow_array::{ArrayRef, BinaryArray, Int64Array, LargeBinaryArray, LargeStringArray, StructArray, new_null_array};
 use arrow_buffer::{NullBufferBuilder, OffsetBuffer};
 use arrow_schema::{DataType, Field};
 use pyo3::exceptions::PyTypeError;
@@ -83,6 +83,10 @@ impl Rows {
 
 /// Null for each row that is not among `errors`.
 fn error_column(count: usize, errors: &[(usize, Option<Error>)]) -> PyResult<ArrayRef> {
+    if errors.is_empty() && count > 0 {
+        // The usual batch should not pay for a pass over its rows for each field.
+        return Ok(new_null_array(error_column(0, &[])?.data_type(), count));
+    }
     let mut rows = vec![None; count];
     errors.iter().for_each(|(row, error)| rows[*row] = Some(error.as_ref()));
     let texts = TEXTS.map(|(name, fact)| {

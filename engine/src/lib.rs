@@ -23,6 +23,7 @@
 //! generator of valid documents.
 
 mod cbor;
+mod check;
 mod decode;
 mod drive;
 mod error;

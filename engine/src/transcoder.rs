@@ -32,7 +32,7 @@ pub struct Transcoder {
     /// The one in use, which has the report, and those for other purposes.
     machine: Box<Machine>,
     purpose: Purpose,
-    parked: [Option<Box<Machine>>; 3],
+    parked: [Option<Box<Machine>>; 4],
     window: Window,
     pushed: Pushed,
     dispatcher: Dispatcher,
@@ -44,6 +44,8 @@ enum Purpose {
     Documents,
     Records,
     Events,
+    /// Events with their positions, which the fast path does not give.
+    Checks,
 }
 
 /// How far a pushed document has come.
@@ -68,7 +70,7 @@ fn machine_for(schema: &Schema, options: &Options, purpose: Purpose) -> Result<B
     }
     let sids = options.format == Format::CborSid || (options.format == Format::Diagnostic && schema.has_sids());
     let target = match options.format {
-        _ if purpose == Purpose::Events => Target::Events,
+        _ if matches!(purpose, Purpose::Events | Purpose::Checks) => Target::Events,
         Format::Xml => Target::Xml(xml::Xml { one_line: purpose == Purpose::Records, indented: options.pretty }),
         Format::Json => Target::Json(json::Json { numbers: options.numbers }),
         _ => Target::Cbor(cbor::Cbor { sids, plain_bits: options.plain_bits, hold: options.tuning.hold as u64 }),
@@ -210,15 +212,8 @@ impl Transcoder {
     /// # Errors
     /// If the document is refused, or reading or writing fails.
     pub fn convert_seekable(&mut self, mut input: impl Read + Seek, mut output: impl Write) -> Result<(), Error> {
-        let failure = |cause| Error::io("cannot read the input", cause);
-        let start = SeekFrom::Start(input.stream_position().map_err(failure)?);
         self.document(Purpose::Documents, |this| {
-            let Self { machine, window, .. } = this;
-            if decoding(&mut input, |source| survey::may_have_annotations(machine, window, source)) {
-                input.seek(start).map_err(failure)?;
-                decoding(&mut input, |source| survey::survey(machine, window, source));
-            }
-            input.seek(start).map_err(failure)?;
+            look_ahead(&mut this.machine, &mut this.window, &mut input)?;
             this.copy(&mut input, &mut output)
         })
     }
@@ -307,7 +302,7 @@ impl Transcoder {
     /// If the document is refused. The visitor may have had the events of an earlier part of it.
     pub fn visit(&mut self, input: &[u8], mut visitor: impl FnMut(Event<'_>)) -> Result<(), Error> {
         let is_plain = is_plain(&input[..input.len().min(HEAD)]);
-        self.dispatch(&mut |event, _| visitor(event), &mut |machine, window, drain| {
+        self.dispatch(Purpose::Events, &mut |event, _| visitor(event), &mut |machine, window, drain| {
             // Events cannot be taken back, so there is no second try.
             if (input.len() as u64 > machine.hold() || !is_plain)
                 && with_slice(input, is_plain, |source| survey::may_have_annotations(machine, window, source))
@@ -323,25 +318,37 @@ impl Transcoder {
     /// # Errors
     /// As [`convert_reader`](Self::convert_reader).
     pub fn visit_reader(&mut self, mut input: impl Read, mut visitor: impl FnMut(Event<'_>)) -> Result<(), Error> {
-        self.dispatch(&mut |event, _| visitor(event), &mut |machine, window, drain| {
+        self.dispatch(Purpose::Events, &mut |event, _| visitor(event), &mut |machine, window, drain| {
             decoding(&mut input, |source| drive::pump(machine, window, source, drain))
         })
     }
 
-    /// As `visit_reader`, with where each node starts.
-    pub(crate) fn visit_located(
+    /// For validation: as `visit_reader`, with where each node starts, and going on after each fault that allows it.
+    ///
+    /// `prepare` may look ahead in the input. A faulty leaf or list entry comes as a leaf without a value. Gives
+    /// whether the top level was read to its end.
+    pub(crate) fn visit_located<R: Read>(
         &mut self,
-        input: &mut dyn Read,
+        input: &mut R,
+        prepare: fn(&mut Machine, &mut Window, &mut R) -> Result<(), Error>,
         visitor: &mut dyn FnMut(Event<'_>, Position),
-    ) -> Result<(), Error> {
-        self.dispatch(visitor, &mut |machine, window, drain| {
+        on_fault: &mut dyn FnMut(Error),
+    ) -> Result<bool, Error> {
+        self.dispatch(Purpose::Checks, visitor, &mut |machine, window, drain| {
             machine.locates = true;
-            decoding(input, |source| drive::pump(machine, window, source, drain))
-        })
+            prepare(machine, window, input)?;
+            decoding(input, |source| drive::persist(machine, window, source, drain, on_fault))
+        })?;
+        Ok(self.machine.frames.is_empty())
     }
 
-    fn dispatch(&mut self, visitor: &mut dyn FnMut(Event<'_>, Position), read: &mut Reading<'_>) -> Result<(), Error> {
-        self.document(Purpose::Events, |Self { machine, window, dispatcher, .. }| {
+    fn dispatch(
+        &mut self,
+        purpose: Purpose,
+        visitor: &mut dyn FnMut(Event<'_>, Position),
+        read: &mut Reading<'_>,
+    ) -> Result<(), Error> {
+        self.document(purpose, |Self { machine, window, dispatcher, .. }| {
             dispatcher.clear();
             read(machine, window, &mut |plan, records| {
                 dispatcher.take(plan, records, visitor);
@@ -362,6 +369,21 @@ type Reading<'a> = dyn FnMut(&mut Machine, &mut Window, &mut Drain<'_>) -> Resul
 fn decoding<T>(input: &mut dyn Read, read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {
     let mut decoded = Decoded::new(input);
     read(&mut |buffer| decoded.read(buffer))
+}
+
+/// Finds the annotations that stand far behind their nodes, and goes back to where the input was.
+pub(crate) fn look_ahead(
+    machine: &mut Machine,
+    window: &mut Window,
+    input: &mut (impl Read + Seek),
+) -> Result<(), Error> {
+    let failure = |cause| Error::io("cannot read the input", cause);
+    let start = SeekFrom::Start(input.stream_position().map_err(failure)?);
+    if decoding(input, |source| survey::may_have_annotations(machine, window, source)) {
+        input.seek(start).map_err(failure)?;
+        decoding(input, |source| survey::survey(machine, window, source));
+    }
+    input.seek(start).map(drop).map_err(failure)
 }
 
 fn with_slice<T>(mut input: &[u8], is_plain: bool, read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {

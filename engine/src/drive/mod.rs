@@ -4,11 +4,13 @@
 mod chunk;
 #[cfg(feature = "parallel")]
 mod parallel;
+mod persist;
 pub(crate) mod survey;
 mod window;
 
 use crate::Error;
 use crate::walk::{Drain, Machine, Progress, View};
+pub(crate) use persist::persist;
 pub(crate) use window::Window;
 
 /// Fills a buffer with decoded input, as [`Read::read`](std::io::Read::read) does.

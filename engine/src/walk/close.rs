@@ -42,6 +42,7 @@ impl Machine {
         } else if is_dropped {
             self.withdraw(&frame);
             self.top_mut().set(flag::SPOILT);
+            self.stand_in(frame.slot);
         } else {
             self.finish_member(&frame)?;
         }

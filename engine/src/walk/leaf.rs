@@ -178,6 +178,7 @@ impl Machine {
         }
         if !spoils_entry {
             self.note(cursor, Notes::of(NoteKind::InvalidValue));
+            self.stand_in(slot);
         }
     }
 

@@ -9,6 +9,7 @@
 
 mod close;
 mod envelope;
+mod excuse;
 pub(crate) mod frame;
 mod leaf;
 mod metadata;
@@ -125,8 +126,9 @@ pub(crate) struct Machine {
     pub(crate) has_record: bool,
     /// Whether an operation or notification was met.
     has_event: bool,
-    /// Whether events say where each node starts.
+    /// Whether it validates: events say where each node starts, and a refused step may be excused.
     pub(crate) locates: bool,
+    pub(crate) excuse: Option<excuse::Excuse>,
     /// The member that the step is at, for the path of a refusal.
     focus: u32,
     /// A refusal whose excerpt waits for input, and the number of frames at its step's start.
@@ -195,6 +197,7 @@ impl Machine {
             has_record: true,
             has_event: false,
             locates: false,
+            excuse: None,
             focus: NO_SLOT,
             failure: None,
             is_fork: false,
@@ -367,7 +370,7 @@ impl Machine {
 
     /// The earliest output that a later step may change.
     pub(crate) fn pin(&self) -> Option<u64> {
-        let may_drop = self.options.skip_invalid;
+        let may_drop = self.options.skip_invalid || self.locates;
         let pins = self.frames.iter().enumerate().map(|(depth, frame)| {
             // An array goes if it loses its only entry.
             let is_shaky = |frame: &Frame| frame.keys_left > 0 && self.plan[frame.slot].needs_keys;

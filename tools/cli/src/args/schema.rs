@@ -97,6 +97,11 @@ impl SchemaArgs {
         Ok(ManuallyDrop::new(self.builder(files).build()?))
     }
 
+    /// What `--sid` names, which the schema then does not load.
+    pub(crate) fn take_sids(&mut self) -> Vec<PathBuf> {
+        std::mem::take(&mut self.sids)
+    }
+
     /// Whether the command line names any module, folder or SID file.
     pub(crate) fn names_anything(&self, files: &Files) -> bool {
         let paths = [&self.paths, &self.sids, &files.modules, &files.sids];

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use yangtze::schema::SchemaErrorKind;
-use yangtze::{ErrorKind, Options, Transcoder};
+use yangtze::{Error, Options, Transcoder};
 
 use crate::args::{Files, ReadArgs, SchemaArgs};
 use crate::console::{self, Progress};
@@ -50,19 +50,20 @@ impl Check {
         for path in &files.data {
             let progress = Progress::new(!self.read.quiet);
             let mut input = Input::open(path)?.showing(&progress);
-            match transcoder.visit_reader(&mut input, |_| {}) {
-                Ok(()) => {}
-                Err(error) if error.kind() == ErrorKind::Io => return Err(error.into()),
-                Err(error) => {
-                    progress.suspend(|| console::error(error.in_file(input.name())));
-                    faults += 1;
-                }
-            }
+            let name = input.name().to_owned();
+            let print = |fault: Error| progress.suspend(|| console::error(fault.in_file(&name)));
+            faults += match input.seekable_position() {
+                Some(_) => transcoder.check_seekable(&mut input, print)?,
+                None => transcoder.check(&mut input, print)?,
+            };
         }
         if !checks_modules && !self.read.quiet {
             console::module_warnings(&schema);
         }
         console::notes(transcoder.report());
+        if !files.data.is_empty() && !self.read.quiet {
+            console::say("note: must, when and the targets of leafrefs were not evaluated");
+        }
         if faults == 0 { Ok(()) } else { Err(Failure::REPORTED) }
     }
 }

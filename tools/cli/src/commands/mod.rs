@@ -4,7 +4,9 @@ mod check;
 mod convert;
 mod generate;
 mod manual;
+mod sid;
 mod stream;
+mod tree;
 
 use clap::Subcommand;
 
@@ -16,6 +18,8 @@ pub(crate) enum Command {
     Stream(stream::Stream),
     Check(check::Check),
     Generate(generate::Generate),
+    Tree(tree::Tree),
+    Sid(sid::Sid),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -27,6 +31,8 @@ impl Command {
             Self::Stream(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Generate(command) => command.run(),
+            Self::Tree(command) => command.run(),
+            Self::Sid(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

@@ -5,6 +5,7 @@
 mod faults;
 mod generate;
 mod output;
+mod sid;
 mod stream;
 mod terminal;
 mod usage;

@@ -105,7 +105,7 @@ impl<'a> Validator<'a> {
             let mut keys: Vec<_> = path.keys().filter(|(key, _)| key.parent() == Some(node)).collect();
             keys.sort_by_key(|(key, _)| key.key_position());
             if !self.is_new(node, keys.iter().map(|(_, value)| value), position) {
-                let message = format!("an earlier entry of list \"{}\" has the same keys", node.name());
+                let message = format!("an earlier entry of list `{}` has the same keys", node.name());
                 (self.report)(fault(message, path, Some(position)));
             }
         }
@@ -143,7 +143,7 @@ impl<'a> Validator<'a> {
             && !std::iter::successors(node.parent(), |above| above.parent()).any(is_event)
             && !self.is_new(node, [value], position)
         {
-            let message = format!("leaf-list \"{}\" has this value twice", node.name());
+            let message = format!("leaf-list `{}` has this value twice", node.name());
             (self.report)(fault(message, path, Some(position)).with_value(value.to_string()));
         }
     }
@@ -165,7 +165,7 @@ impl<'a> Validator<'a> {
         tally.count += 1;
         let count = tally.count;
         if let Some(most) = node.max_elements().filter(|&most| most == count - 1) {
-            let message = format!("\"{}\" has more than {}, its max-elements", node.name(), entries(most));
+            let message = format!("`{}` has more than {}, its max-elements", node.name(), entries(most));
             (self.report)(fault(message, path, Some(position)));
         }
         if count > 1 {
@@ -183,7 +183,7 @@ impl<'a> Validator<'a> {
             let first = scope.cases.entry(choice.clone()).or_insert_with(|| case.clone());
             if first != case {
                 let (choice, first, case) = (choice.name(), first.name(), case.name());
-                let message = format!("choice \"{choice}\" has two cases, \"{first}\" and \"{case}\"");
+                let message = format!("choice `{choice}` has two cases, `{first}` and `{case}`");
                 (self.report)(fault(message, path, Some(position)));
             }
         }
@@ -226,7 +226,7 @@ impl<'a> Validator<'a> {
                 let names: Vec<String> =
                     leaves.iter().map(|leaf| path_below("", Some(list), leaf).split_off(1)).collect();
                 let message =
-                    format!("unique \"{}\" is broken: the entry at {first} has the same values", names.join(" "));
+                    format!("unique `{}` is broken: the entry at {first} has the same values", names.join(" "));
                 (self.report)(fault(message, path, Some(*start)).with_value(values.join(", ")));
             }
         }
@@ -244,9 +244,9 @@ impl<'a> Validator<'a> {
                     is_plain_container(&demand.node).then(|| self.rules.hidden_in(&demand.node)).transpose()?;
                 for node in hidden.as_deref().unwrap_or(std::slice::from_ref(&demand.node)) {
                     let message = match node.kind() {
-                        NodeKind::Choice => format!("mandatory choice \"{}\" has no case", node.name()),
+                        NodeKind::Choice => format!("mandatory choice `{}` has no case", node.name()),
                         NodeKind::List | NodeKind::LeafList => too_few(node, 0),
-                        _ => format!("mandatory node \"{}\" is missing", node.name()),
+                        _ => format!("mandatory node `{}` is missing", node.name()),
                     };
                     (self.report)(fault(message, path_below(path, Some(parent), node), scope.start));
                 }
@@ -257,5 +257,5 @@ impl<'a> Validator<'a> {
 }
 
 fn too_few(list: &Node, count: u64) -> String {
-    format!("\"{}\" has {}, and its min-elements is {}", list.name(), entries(count), list.min_elements())
+    format!("`{}` has {}, and its min-elements is {}", list.name(), entries(count), list.min_elements())
 }

@@ -66,7 +66,7 @@ fn kind_of(scalar: Scalar<'_>) -> &'static str {
         Scalar::Bytes(_) => "a byte string",
         Scalar::NullArray | Scalar::Structure(Shape::Array) => "an array",
         Scalar::EmptyObject | Scalar::Structure(_) => "an object",
-        Scalar::Item(_) | Scalar::Given(_) => "this kind of value",
+        Scalar::Item(_) | Scalar::Given(_) => "another kind of item",
     }
 }
 

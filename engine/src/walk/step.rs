@@ -73,6 +73,8 @@ impl Machine {
         let member = match self.next_member(cursor, if keeps_text { Space::Keep } else { Space::Skip })? {
             Token::Member(member) => member,
             Token::Text(text, _) if keeps_text => return Ok(self.verbatim_text(text)),
+            // Mixed content is valid, and validation has no output that would lose it.
+            Token::Text(..) if self.locates && self.slot().role == Role::Anyxml => return Ok(()),
             Token::Text(text, offset) => return Err(self.stray_text(text, offset).into()),
             Token::End => return Ok(self.close_object(cursor)?),
         };

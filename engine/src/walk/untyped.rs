@@ -182,6 +182,7 @@ impl Machine {
         if frame.shape == Shape::Object {
             return match self.next_member(cursor, Space::Skip)? {
                 Token::Member(member) => self.untyped_member(cursor, &member),
+                Token::Text(..) if self.locates => Ok(()),
                 Token::Text(text, offset) => Err(self.stray_text(text, offset).into()),
                 Token::End => Ok(self.close_untyped(&frame)?),
             };

@@ -49,7 +49,9 @@ impl Machine {
             wrap.outer.push((label.element, tape.end()));
         };
         let (label, own_element) = match (options.envelope, side.map(Node::kind), holding) {
-            (Envelope::None, None, _) | (_, _, Holding::Notification) => (Label::default(), Some("")),
+            (_, _, Holding::Notification) => (Label::default(), Some("")),
+            // Events take the start of their paths from the slot.
+            (Envelope::None, None, _) => (Label { slot, ..Label::default() }, Some("")),
             (Envelope::None, Some(_), _) => {
                 outer(Label::default(), &[]);
                 (plan.label(slot), None)

@@ -9,28 +9,31 @@ use yangtze::{Error, ErrorKind};
 pyo3::import_exception!(yangtze._errors, DataError);
 pyo3::import_exception!(yangtze._errors, SchemaError);
 
-pub(crate) fn exception(error: impl Into<Error>) -> PyErr {
-    let error = error.into();
-    Python::attach(|py| match (error.kind(), error.io_error()) {
+pub(crate) fn exception(error: Error) -> PyErr {
+    match (error.kind(), error.io_error()) {
         (_, Some(cause)) => match cause.get_ref().and_then(|inner| inner.downcast_ref::<PyErr>()) {
-            Some(raised) => raised.clone_ref(py),
+            Some(raised) => Python::attach(|py| raised.clone_ref(py)),
             None => io::Error::new(cause.kind(), error.to_string()).into(),
         },
         (ErrorKind::Usage, _) => PyValueError::new_err(error.to_string()),
-        _ => refusal(py, &error).unwrap_or_else(|failure| failure),
-    })
+        // Only a module that cannot be read is an I/O failure without a cause.
+        (ErrorKind::Schema | ErrorKind::Io, _) => schema_exception(error),
+        _ => with_facts(DataError::new_err(error.to_string()), &error),
+    }
 }
 
-fn refusal(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
-    let text = error.to_string();
-    let refusal = if error.kind() == ErrorKind::Schema { SchemaError::new_err(text) } else { DataError::new_err(text) };
-    for (name, fact) in TEXTS {
-        refusal.value(py).setattr(name, fact(error))?;
-    }
-    for (name, fact) in NUMBERS {
-        refusal.value(py).setattr(name, fact(error))?;
-    }
-    Ok(refusal)
+pub(crate) fn schema_exception(error: impl Into<Error>) -> PyErr {
+    let error = error.into();
+    with_facts(SchemaError::new_err(error.to_string()), &error)
+}
+
+fn with_facts(exception: PyErr, error: &Error) -> PyErr {
+    Python::attach(|py| {
+        TEXTS.iter().try_for_each(|(name, fact)| exception.value(py).setattr(name, fact(error)))?;
+        NUMBERS.iter().try_for_each(|(name, fact)| exception.value(py).setattr(name, fact(error)))
+    })
+    .err()
+    .unwrap_or(exception)
 }
 
 type Text = fn(&Error) -> Option<&str>;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use yangtze::schema::{SchemaBuilder, SchemaLimits};
 
-use crate::error::exception;
+use crate::error::schema_exception;
 
 #[pyclass(frozen, module = "yangtze._native")]
 pub(crate) struct Schema(pub(crate) yangtze::Schema);
@@ -47,15 +47,15 @@ impl Schema {
         let builder = choices.sid_sources.into_iter().fold(builder, SchemaBuilder::sid_source);
         let builder = choices.yang_library.into_iter().fold(builder, SchemaBuilder::yang_library);
         let builder = choices.yang_library_source.into_iter().fold(builder, SchemaBuilder::yang_library_source);
-        py.detach(|| builder.build()).map(Self).map_err(exception)
+        py.detach(|| builder.build()).map(Self).map_err(schema_exception)
     }
 
     fn to_bytes(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
-        py.detach(|| self.0.to_bytes()).map_err(exception)
+        py.detach(|| self.0.to_bytes()).map_err(schema_exception)
     }
 
     #[staticmethod]
     fn from_bytes(py: Python<'_>, image: &[u8]) -> PyResult<Self> {
-        py.detach(|| yangtze::Schema::from_bytes(image)).map(Self).map_err(exception)
+        py.detach(|| yangtze::Schema::from_bytes(image)).map(Self).map_err(schema_exception)
     }
 }

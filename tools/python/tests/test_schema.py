@@ -42,7 +42,9 @@ def test_a_relative_path_outlasts_a_change_of_directory(monkeypatch: pytest.Monk
     assert schema.convert(interface("a")) == interface("a")
 
 
-def test_a_missing_or_broken_module_is_named() -> None:
+def test_a_missing_or_broken_module_is_named(tmp_path: Path) -> None:
+    with pytest.raises(yangtze.SchemaError, match="absent"):
+        Schema(files=[tmp_path / "absent.yang"])
     with pytest.raises(yangtze.SchemaError, match="absent"):
         Schema(paths=[DEVICE], modules=["absent"])
     with pytest.raises(yangtze.SchemaError, match="nonesuch"):

@@ -102,6 +102,11 @@ impl SchemaArgs {
         std::mem::take(&mut self.sids)
     }
 
+    /// Whether a FILE or `-m` names a module.
+    pub(crate) fn names_modules(&self, files: &Files) -> bool {
+        !files.modules.is_empty() || !self.modules.is_empty()
+    }
+
     /// Whether the command line names any module, folder or SID file.
     pub(crate) fn names_anything(&self, files: &Files) -> bool {
         let paths = [&self.paths, &self.sids, &files.modules, &files.sids];

@@ -37,8 +37,8 @@ impl Check {
         }
         let schema = self.schema.load(&files)?;
         let mut faults = 0;
-        // Where the data picks its modules, the others on the path do not matter.
-        let checks_modules = files.data.is_empty() || !schema.is_discovering();
+        // Of a folder or a YANG library, only what the data uses matters to it.
+        let checks_modules = files.data.is_empty() || self.schema.names_modules(&files);
         for fault in if checks_modules { schema.check() } else { Vec::new() } {
             if fault.kind() == SchemaErrorKind::Io {
                 return Err(fault.into());

@@ -209,7 +209,8 @@ pub(crate) fn shown(text: &str) -> String {
 pub(crate) fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
     let word = word.to_lowercase();
     let candidates = candidates.filter(|candidate| candidate.len().abs_diff(word.len()) <= 4 && !word.is_empty());
-    let (distance, name) = candidates.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name)).min()?;
+    let shared = |name: &str| std::cmp::Reverse(name.bytes().zip(word.bytes()).take_while(|(a, b)| a == b).count());
+    let (distance, _, name) = candidates.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), shared(name), name)).min()?;
     (distance <= word.len().div_ceil(3)).then(|| format!("did you mean `{}`?", shown(name)))
 }
 

@@ -68,7 +68,9 @@ impl<'a> Typer<'_, 'a> {
                     text = joined.into_bump_slice();
                 }
                 let room = self.arena.alloc_slice_fill_copy(STANDARD.estimated_decoded_length(text.len()), 0);
-                STANDARD.decode(text, room.as_out()).map_err(|_| Flaw::Syntax)?
+                // The forgiving decoder takes spare bits that are not zero, as RFC 4648 3.5 allows, but no more than that.
+                let is_strict = text.len().is_multiple_of(4) && !text.iter().any(u8::is_ascii_whitespace);
+                base64_simd::forgiving_decode(text, room.as_out()).ok().filter(|_| is_strict).ok_or(Flaw::Syntax)?
             }
         };
         length(ty.lengths(), bytes.len())?;

@@ -144,6 +144,13 @@ impl Machine {
             if list.iter().any(|known| known.module == definition.module_name && known.name == name.local) {
                 return Err(self.duplicate(name.spelling, offset).into());
             }
+            let value = match value {
+                // RFC 6243 6 makes it a boolean of XML Schema.
+                Scalar::Lexical("1") if definition.namespace == DEFAULTS => Scalar::Lexical("true"),
+                Scalar::Lexical("0") if definition.namespace == DEFAULTS => Scalar::Lexical("false"),
+                _ => value,
+            };
+            let declared = self.prefixes.len();
             let prefix = match definition.prefix {
                 prefix if prefix.is_empty() || !self.target.is_xml() => "",
                 prefix => arena.alloc_str(self.prefixes.declare(prefix, definition.namespace)),
@@ -153,6 +160,7 @@ impl Machine {
             let in_annotation =
                 |error: Error| error.within(format_args!("in the annotation `{}`", shown(name.spelling)));
             let Some((typed, notes)) = checked.map_err(|error| in_annotation(error).at(offset))? else {
+                self.prefixes.truncate(declared);
                 self.note_name(cursor, NoteKind::InvalidValue, Key::Name(name));
                 continue;
             };

@@ -145,15 +145,19 @@ pub(crate) struct Machine {
 
 impl Machine {
     pub(crate) fn new(schema: &Schema, mut options: Options, target: Target) -> Result<Self, Error> {
-        let mut parent =
-            options.parent.as_deref().filter(|path| *path != "/").map(|path| schema.find(path)).transpose()?;
+        let parent = options.parent.as_deref().filter(|path| *path != "/").map(|path| schema.find(path)).transpose();
+        let mut parent = parent.map_err(|error| match error.file() {
+            None => Error::new(ErrorKind::Usage, format!("--parent: {error}")),
+            Some(_) => error.into(),
+        })?;
         match parent.as_ref().map(Node::kind) {
             Some(kind @ (NodeKind::Input | NodeKind::Output)) => {
                 options.content = Some(if kind == NodeKind::Input { Content::Rpc } else { Content::Reply });
                 parent = parent.and_then(|side| side.parent().cloned());
             }
             Some(NodeKind::Leaf | NodeKind::LeafList) => {
-                let error = Error::new(ErrorKind::Usage, "--parent names a leaf, which has no children");
+                let name = parent.as_ref().map_or("", Node::name);
+                let error = Error::new(ErrorKind::Usage, format!("--parent names the leaf `{name}`, which has no children"));
                 return Err(error.with_hint("name the node above it"));
             }
             _ => {}

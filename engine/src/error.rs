@@ -210,7 +210,8 @@ pub(crate) fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>)
     let word = word.to_lowercase();
     let candidates = candidates.filter(|candidate| candidate.len().abs_diff(word.len()) <= 4 && !word.is_empty());
     let shared = |name: &str| std::cmp::Reverse(name.bytes().zip(word.bytes()).take_while(|(a, b)| a == b).count());
-    let (distance, _, name) = candidates.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), shared(name), name)).min()?;
+    let (distance, _, name) =
+        candidates.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), shared(name), name)).min()?;
     (distance <= word.len().div_ceil(3)).then(|| format!("did you mean `{}`?", shown(name)))
 }
 

@@ -102,18 +102,19 @@ impl Portable {
     }
 }
 
+// Where there is vector code this is rarely run, and inlining it would double the time of a build.
 impl Vector for Portable {
-    #[inline(always)]
+    #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
     fn differing(self, a: &Block, b: &Block) -> u32 {
         Self::mask(|i| Self::at_least(Self::word(a, i) ^ Self::word(b, i), 1))
     }
 
-    #[inline(always)]
+    #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
     fn equal_to(self, block: &Block, byte: u8) -> u32 {
         Self::mask(|i| Self::equal(Self::word(block, i), byte))
     }
 
-    #[inline(always)]
+    #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
     fn unusual(self, block: &Block, special: &[u8]) -> u32 {
         Self::mask(|i| {
             let word = Self::word(block, i);
@@ -121,12 +122,12 @@ impl Vector for Portable {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
     fn non_digits(self, block: &Block) -> u32 {
         Self::mask(|i| Self::at_least(Self::word(block, i) ^ (ONES * u64::from(b'0')), 10))
     }
 
-    #[inline(always)]
+    #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
     fn parse_digits(self, digits: &[u8; 16], count: usize) -> u64 {
         let eight = |word: u64| {
             let pairs = (word & (ONES * 0x0f)).wrapping_mul(10 << 8 | 1) >> 8;
@@ -137,7 +138,7 @@ impl Vector for Portable {
         eight(aligned as u64) * 100_000_000 + eight((aligned >> 64) as u64)
     }
 
-    #[inline(always)]
+    #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
     fn tally(self, text: &[u8]) -> Tally {
         let line_feeds = memchr::memchr_iter(b'\n', text).count();
         Tally { line_feeds, continuations: text.iter().filter(|&&byte| byte & 0xc0 == 0x80).count() }

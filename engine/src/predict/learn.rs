@@ -4,8 +4,8 @@ use yangtze_schema::Type;
 
 use super::quick::{leading_strings, members};
 use super::ready::Ready;
-use super::sprint::{memo_hash, promote};
-use super::{Edge, Lesson, MAX_EDGES_OF_CONTEXT, MAX_MEMOS, Memo, Op, Predictor, Quick, Rules, extra, is_array};
+use super::sprint::promote;
+use super::{Edge, Lesson, MAX_EDGES_OF_CONTEXT, Op, Predictor, Quick, Rules, extra, is_array};
 use crate::read::xml::Elements;
 use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
@@ -108,6 +108,7 @@ impl Machine {
                     advance: (until.min(end) - self.pos) as u8,
                     extras: if is_array(before.shape) { extra::ITEM } else { 0 },
                     is_first,
+                    id: self.predictor.edges.len() as u32,
                     ..Edge::default()
                 };
                 let (edge, id) = (
@@ -174,7 +175,6 @@ impl Machine {
             link: frame.context,
             inner: frame.level,
             key_count: frame.keys_left,
-            extras: edge.extras | if notes.is_empty() { 0 } else { extra::NOTES },
             notes,
             prefix_out,
             ..edge
@@ -202,21 +202,8 @@ impl Machine {
         let is_mixed = matches!(rule, Some(Rule::Yang(Type::Union(_))));
         let has_room = edge.memo_count < if is_listed { MEMOS_OF_LISTED } else { MEMOS_OF_OTHERS };
         let Predictor { edges, blocks, memos, output, .. } = &mut self.predictor;
-        if (quick.is_some() && quick == current && !is_mixed)
-            || !has_room
-            || memos.len() >= MAX_MEMOS
-            || output.is_empty()
-        {
-            return;
-        }
-        let mut padded = [0; 512];
-        let Some(room) = padded.get_mut(..value.len()).filter(|room| room.len() <= u8::MAX.into()) else { return };
-        room.copy_from_slice(value);
-        let hash = memo_hash(id, &padded, 0, value.len());
-        if memos.find(hash, |memo| memo.edge == id && memo.value.is(value, blocks)).is_none()
-            && let Some((value, out)) = Ready::new(value, blocks).zip(Ready::new(output, blocks))
-        {
-            memos.insert_unique(hash, Memo { value, out, edge: id, notes, hash }, |memo| memo.hash);
+        let is_covered = quick.is_some() && quick == current && !is_mixed;
+        if has_room && !is_covered && !output.is_empty() && memos.add(id, value, output, notes, blocks) {
             edges[id as usize].memo_count += 1;
             edges[id as usize].extras |= if notes.is_empty() { 0 } else { extra::NOTES };
         }

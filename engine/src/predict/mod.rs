@@ -7,7 +7,9 @@
 //!
 //! The fast path knows no rule of its own and refuses nothing. Whatever it is not sure of, it leaves to the walk.
 
+mod leaf;
 mod learn;
+mod memo;
 mod quick;
 mod read;
 mod ready;
@@ -17,7 +19,6 @@ mod write;
 use std::cell::Cell;
 
 use foldhash::HashMap;
-use hashbrown::HashTable;
 use yangtze_schema::StringType;
 
 use crate::Options;
@@ -25,6 +26,7 @@ use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
 use crate::tape::Tape;
 use crate::vector::Block;
+use memo::Memos;
 pub(crate) use quick::Quick;
 use ready::Ready;
 pub(crate) use sprint::REACH;
@@ -32,7 +34,6 @@ pub(crate) use sprint::REACH;
 /// Bounds on what is learnt, since the input chooses it.
 const MAX_EDGES: usize = 1 << 14;
 const MAX_EDGES_OF_CONTEXT: usize = 1024;
-const MAX_MEMOS: usize = 1 << 13;
 
 /// What a step did, as far as it can be replayed.
 #[derive(Clone, Debug)]
@@ -79,6 +80,7 @@ mod extra {
     /// It is in an array.
     pub(super) const ITEM: u8 = 1;
     pub(super) const KEY: u8 = 2;
+    /// Some of its values have notes.
     pub(super) const NOTES: u8 = 4;
 }
 
@@ -98,6 +100,8 @@ struct Edge {
     /// Whether a number is in quotes.
     is_quoted: bool,
     prefix_out: Ready,
+    /// Its own number.
+    id: u32,
     /// The least and the greatest magnitude of an integer that is not negative.
     least: u64,
     span: u64,
@@ -117,16 +121,6 @@ struct Edge {
     memo_count: u32,
 }
 
-/// The whole output for one value of one edge.
-#[derive(Clone)]
-struct Memo {
-    value: Ready,
-    out: Ready,
-    edge: u32,
-    notes: Notes,
-    hash: u64,
-}
-
 /// What a quick leaf checks beyond the numbers in its edge.
 #[derive(Clone, Default)]
 struct Rules {
@@ -143,7 +137,7 @@ pub(crate) struct Predictor {
     /// The blocks of [`Ready`] bytes after their first.
     blocks: Vec<Block>,
     rules: Vec<Rules>,
-    memos: HashTable<Memo>,
+    memos: Memos,
     contexts: HashMap<(Syntax, u32, bool, u64), u32>,
     /// For a context, its entry in `members`.
     members: Vec<Vec<u32>>,
@@ -171,7 +165,8 @@ impl Scratch {
 
 impl Predictor {
     pub(crate) fn new() -> Self {
-        let (blocks, rules, memos, contexts, output) = Default::default();
+        let (blocks, rules, contexts, output) = Default::default();
+        let memos = Memos::new();
         // Edge 0 has an empty literal, so it ends every list of candidates.
         let (edges, members) = (vec![Edge::default()], vec![Vec::new()]);
         Predictor {

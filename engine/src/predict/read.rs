@@ -58,46 +58,43 @@ pub(super) trait QuickRead {
     fn extent(vector: impl Vector, here: &Here, at: usize) -> Option<usize>;
 }
 
-/// The first place from `at` that `test` marks in its block.
-#[inline(always)]
-fn scan(here: &Here, at: usize, test: impl Fn(&[u8; WIDTH]) -> u32) -> Option<usize> {
-    let mut passed = 0;
-    while passed < LONGEST {
-        match test(block(here, at + passed)) {
-            0 => passed += WIDTH,
-            found => return Some(at + passed + found.trailing_zeros() as usize),
+/// The first place from `$at` that `$test` marks in its block. A closure would lose the instruction set.
+macro_rules! scan {
+    ($here:expr, $at:expr, |$block:ident| $test:expr) => {{
+        let mut passed = 0;
+        loop {
+            let $block = block($here, $at + passed);
+            match $test {
+                0 if passed + WIDTH < LONGEST => passed += WIDTH,
+                0 => break None,
+                found => break Some($at + passed + found.trailing_zeros() as usize),
+            }
         }
-    }
-    None
+    }};
 }
 
 /// An integer in canonical form.
 #[inline(always)]
 fn digits(vector: impl Vector, here: &Here, start: usize) -> Option<Integer> {
-    let is_negative = here[start] == b'-';
-    // A branch, so that the usual case does not wait for the sign.
-    let (first, bytes) = if is_negative { signed(here, start) } else { (start, block(here, start)) };
-    let count = vector.non_digits(bytes).trailing_zeros() as usize;
-    let magnitude = match count {
-        1..=16 => vector.parse_digits(bytes.first_chunk()?, count),
-        _ => many_digits(&bytes[..count])?,
+    let bytes = block(here, start);
+    let (is_negative, magnitude, len) = match vector.non_digits(bytes).trailing_zeros() as usize {
+        count @ 1..=16 if (bytes[0] != b'0') | (count == 1) => {
+            (false, vector.parse_digits(bytes.first_chunk()?, count), count)
+        }
+        _ => negative_or_long(bytes)?,
     };
-    if (bytes[0] == b'0') & ((count > 1) | is_negative) {
-        return None;
-    }
-    Some(Integer { is_negative, magnitude, span: Span { start, len: first + count - start, end: first + count } })
-}
-
-#[cold]
-#[inline(never)]
-fn signed(here: &Here, start: usize) -> (usize, &[u8; WIDTH]) {
-    (start + 1, block(here, start + 1))
+    // The mask changes nothing, but shows the compiler that later accesses are in bounds.
+    let len = len & (WIDTH - 1);
+    Some(Integer { is_negative, magnitude, span: Span { start, len, end: start + len } })
 }
 
 #[inline(never)]
-fn many_digits(digits: &[u8]) -> Option<u64> {
-    let digits = Some(digits).filter(|digits| (1..=20).contains(&digits.len()))?;
-    digits.iter().try_fold(0u64, |sum, digit| sum.checked_mul(10)?.checked_add((digit - b'0').into()))
+fn negative_or_long(bytes: &[u8; WIDTH]) -> Option<(bool, u64, usize)> {
+    let sign = usize::from(bytes[0] == b'-');
+    let digits = &bytes[sign..][..bytes[sign..].iter().position(|byte| !byte.is_ascii_digit())?];
+    let magnitude =
+        digits.iter().try_fold(0u64, |sum, digit| sum.checked_mul(10)?.checked_add((digit - b'0').into()))?;
+    matches!(digits, [b'1'..=b'9', ..]).then_some((sign == 1, magnitude, sign + digits.len()))
 }
 
 /// A decimal number without a plus, a needless zero before it, or more than `scale` digits after its point.
@@ -146,6 +143,7 @@ impl QuickRead for Json {
         Some(integer)
     }
 
+    #[inline(never)]
     fn decimal(here: &Here, at: usize, is_quoted: bool, scale: u8) -> Option<(i128, usize)> {
         let (digits, end) = fraction(here, at + usize::from(is_quoted), scale)?;
         Some((digits, Self::after_number(here, at, end, is_quoted)?))
@@ -153,16 +151,16 @@ impl QuickRead for Json {
 
     #[inline(always)]
     fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span> {
-        let end = scan(here, at + 1, |block| vector.unusual(block, b"\"\\") | vector.unusual(block, special))?;
+        let end = scan!(here, at + 1, |block| vector.unusual(block, b"\"\\") | vector.unusual(block, special))?;
         ((here[at] == b'"') & (here[end] == b'"')).then_some(Span { start: at + 1, len: end - at - 1, end: end + 1 })
     }
 
     #[inline(always)]
     fn extent(vector: impl Vector, here: &Here, at: usize) -> Option<usize> {
         match here[at] {
-            b'"' => Some(scan(here, at + 1, |block| vector.equal_to(block, b'"'))? + 1),
-            b'[' => Some(scan(here, at, |block| vector.equal_to(block, b']'))? + 1),
-            _ => scan(here, at, |block| vector.unusual(block, b",}] ")),
+            b'"' => Some(scan!(here, at + 1, |block| vector.equal_to(block, b'"'))? + 1),
+            b'[' => Some(scan!(here, at, |block| vector.equal_to(block, b']'))? + 1),
+            _ => scan!(here, at, |block| vector.unusual(block, b",}] ")),
         }
     }
 }
@@ -188,19 +186,20 @@ impl QuickRead for Xml {
         digits(vector, here, at)
     }
 
+    #[inline(never)]
     fn decimal(here: &Here, at: usize, _: bool, scale: u8) -> Option<(i128, usize)> {
         fraction(here, at, scale)
     }
 
     #[inline(always)]
     fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span> {
-        let end = scan(here, at, |block| vector.unusual(block, b"<>&") | vector.unusual(block, special))?;
+        let end = scan!(here, at, |block| vector.unusual(block, b"<>&") | vector.unusual(block, special))?;
         (here[end] == b'<').then_some(Span { start: at, len: end - at, end })
     }
 
     #[inline(always)]
     fn extent(vector: impl Vector, here: &Here, at: usize) -> Option<usize> {
-        scan(here, at, |block| vector.equal_to(block, b'<'))
+        scan!(here, at, |block| vector.equal_to(block, b'<'))
     }
 }
 
@@ -252,6 +251,7 @@ impl QuickRead for Cbor {
         Some(Integer { is_negative: major == NEGATIVE, magnitude, span: Span { start: at, len: 0, end } })
     }
 
+    #[inline(never)]
     fn decimal(here: &Here, at: usize, _: bool, scale: u8) -> Option<(i128, usize)> {
         let (major, argument, end) =
             Self::head(here, at + 3).filter(|_| here[at..at + 3] == [TAG | 4, ARRAY | 2, NEGATIVE | (scale - 1)])?;

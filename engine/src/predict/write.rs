@@ -40,6 +40,7 @@ pub(super) trait QuickWrite {
         put_digits(room, at + usize::from(integer.is_negative), integer.magnitude)
     }
 
+    #[inline(never)]
     fn decimal(room: &mut Room, at: usize, digits: i64, scale: u8) -> usize {
         let unit = 10u64.pow(scale.into());
         room[at] = b'-';
@@ -147,6 +148,7 @@ impl QuickWrite for Cbor {
         put_head(room, at, major, integer.magnitude - u64::from(integer.is_negative))
     }
 
+    #[inline(never)]
     fn decimal(room: &mut Room, at: usize, digits: i64, scale: u8) -> usize {
         room[at..at + 3].copy_from_slice(&[TAG | 4, ARRAY | 2, NEGATIVE | (scale - 1)]);
         if digits < 0 {
@@ -165,8 +167,9 @@ impl QuickWrite for Cbor {
 
     #[inline(always)]
     fn close(out: &mut [u8], len: usize, closing: Closing<'_>, _: &[Block]) -> Option<usize> {
+        out.get(len + 9)?;
         if closing.size > closing.hold {
-            *out.get_mut(len)? = BREAK;
+            out[len] = BREAK;
             return Some(len + 1);
         }
         let (head, major) = (len.checked_sub(closing.size as usize + 1)?, if closing.is_array { ARRAY } else { MAP });
@@ -174,12 +177,17 @@ impl QuickWrite for Cbor {
             out[head] = major | closing.count as u8;
             return Some(len);
         }
-        let mut bytes = [0; 9];
-        let length = write_head(&mut bytes, major, closing.count);
-        out.copy_within(head + 1..len, head + length);
-        out[head..head + length].copy_from_slice(&bytes[..length]);
-        Some(len + length - 1)
+        Some(widen_head(out, head, len, major, closing.count))
     }
+}
+
+#[inline(never)]
+fn widen_head(out: &mut [u8], head: usize, len: usize, major: u8, count: u64) -> usize {
+    let mut bytes = [0; 9];
+    let length = write_head(&mut bytes, major, count);
+    out.copy_within(head + 1..len, head + length);
+    out[head..head + length].copy_from_slice(&bytes[..length]);
+    len + length - 1
 }
 
 pub(super) struct Events;
@@ -200,6 +208,7 @@ impl QuickWrite for Events {
         put_record(room, at, if is_signed { record::INT } else { record::UINT }, 0, number)
     }
 
+    #[inline(never)]
     fn decimal(room: &mut Room, at: usize, digits: i64, scale: u8) -> usize {
         put_record(room, at, record::DECIMAL, scale, digits as u64)
     }

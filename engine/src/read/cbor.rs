@@ -63,7 +63,9 @@ fn content<'a>(cursor: &mut Cursor<'a>, Head(major, length): Head) -> Step<&'a [
             chunk @ Head(TEXT, Some(_)) if major == TEXT => joined.extend_from_slice(text(cursor, chunk)?.as_bytes()),
             chunk @ Head(BYTES, Some(_)) if major == BYTES => joined.extend_from_slice(content(cursor, chunk)?),
             _ => {
-                return Err(cursor.malformed_at(start, "a chunk of a CBOR string must be a definite string of its type"));
+                return Err(
+                    cursor.malformed_at(start, "a chunk of a CBOR string must be a definite string of its type")
+                );
             }
         }
     }

@@ -157,7 +157,8 @@ impl Machine {
             }
             Some(NodeKind::Leaf | NodeKind::LeafList) => {
                 let name = parent.as_ref().map_or("", Node::name);
-                let error = Error::new(ErrorKind::Usage, format!("--parent names the leaf `{name}`, which has no children"));
+                let error =
+                    Error::new(ErrorKind::Usage, format!("--parent names the leaf `{name}`, which has no children"));
                 return Err(error.with_hint("name the node above it"));
             }
             _ => {}

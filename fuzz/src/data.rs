@@ -97,6 +97,13 @@ impl Data {
         Data { name, text: value.to_string(), kind: Some(kind), class, children: Vec::new() }
     }
 
+    /// The input or output of the document's operation, if it has one, and the path of that operation.
+    pub(crate) fn operation(&self) -> Option<(&Data, &str)> {
+        let path = self.name.strip_suffix("/input").or(self.name.strip_suffix("/output"));
+        let own = path.filter(|_| self.kind.is_none()).map(|path| (self, path));
+        own.or_else(|| self.children.iter().find_map(Data::operation))
+    }
+
     /// The first thing in which the two differ. Entries of one list must keep their order.
     pub(crate) fn difference(&self, other: &Data, leeway: Leeway) -> Option<String> {
         let excused = match self.class {

@@ -17,6 +17,10 @@ pub(crate) fn encoding_of(format: Format) -> Option<Encoding> {
     }
 }
 
+pub(crate) fn contains(document: &[u8], part: &[u8]) -> bool {
+    document.windows(part.len()).any(|window| window == part)
+}
+
 /// The content without its spelling (escapes, prefixes, widths of heads), or why it is not well-formed.
 pub(crate) fn parse(encoding: Encoding, document: &[u8]) -> Result<String, String> {
     match encoding {

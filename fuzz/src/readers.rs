@@ -1,9 +1,9 @@
 //! The three readers, with the walk and the writers behind them.
 
-use yangtze::{Encoding, ErrorKind, Format, Transcoder};
+use yangtze::{Encoding, Envelope, ErrorKind, Format, Transcoder};
 
 use crate::data::{Data, Leeway};
-use crate::oracles::{self, encoding_of};
+use crate::oracles::{self, contains, encoding_of};
 use crate::outcome::{Door, Shown, assert_same_bytes};
 use crate::settings::{FORMATS, Settings};
 
@@ -49,22 +49,29 @@ fn convert(settings: &Settings, from: Encoding, document: &[u8]) -> bool {
         assert!(crate::verdicts::is_beyond_oracle(to, output, &cause), "not well-formed: {cause}\n{context}");
     }
 
-    let strict = settings.for_output();
+    let before = Data::read(&mut transcoder, document).unwrap_or_else(|error| panic!("no events: {error}\n{context}"));
+    // An envelope may hide which operation it holds, and the operation's ancestors.
+    let hidden = before.operation().filter(|_| match settings.envelope {
+        Envelope::Netconf => output.starts_with(b"<rpc-reply"),
+        envelope => envelope == Envelope::Restconf && !contains(output, b"eventTime") && !contains(output, b"restconf:data") && !output.starts_with(b"<data"),
+    });
+    let mut strict = settings.for_output();
+    strict.parent = hidden.map(|(_, path)| path.to_owned()).or(strict.parent);
     let mut reader = Transcoder::new(strict.schema(), strict.options().input(to)).expect("options that were valid");
     let again = Door::Slice.convert(&mut reader, output);
     let Some(rewritten) = again.output() else { panic!("the output is refused: {again:?}\n{context}") };
-    let Ok(after) = Data::read(&mut reader, output) else { panic!("the output gives no events: {context}") };
-    let before = Data::read(&mut transcoder, document).unwrap_or_else(|error| panic!("no events: {error}\n{context}"));
+    let after = Data::read(&mut reader, output).unwrap_or_else(|error| panic!("no events: {error}\n{context}"));
+    let [before, after] = [&before, &after].map(|data| hidden.and(data.operation()).map_or(data, |(side, _)| side));
 
-    let less_typed = (to == Encoding::Xml && from != Encoding::Xml) || (to == Encoding::Json && from != Encoding::Json);
+    let less_typed = to == Encoding::Xml || (to == Encoding::Json && from != Encoding::Json);
     let union_members = less_typed || settings.numbers || settings.lenient;
     // What a format has no room for is skipped in it, though it gives events.
     if transcoder.take_report() == *report {
         let leeway = Leeway { union_members, crosses_xml: from == Encoding::Xml || to == Encoding::Xml };
-        assert_eq!(before.difference(&after, leeway), None, "{context}");
+        assert_eq!(before.difference(after, leeway), None, "{context}");
     }
     // Another member of a union has another canonical form, and a short hold may lay CBOR out otherwise.
-    let same_members = before.difference(&after, Leeway { union_members: false, crosses_xml: true }).is_none();
+    let same_members = before.difference(after, Leeway { union_members: false, crosses_xml: true }).is_none();
     if same_members && (settings.hold > output.len() || !matches!(settings.format, Format::Cbor | Format::CborSid)) {
         assert_same_bytes(rewritten, output, format_args!("when converted again\n{context}"));
     }

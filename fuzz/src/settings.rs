@@ -13,17 +13,7 @@ const CONTENTS: [Content; 5] = [Content::Data, Content::Config, Content::Rpc, Co
 const ENVELOPES: [Envelope; 2] = [Envelope::Netconf, Envelope::Restconf];
 const SWITCHES: [&str; 7] = ["--lenient", "--unknown", "--invalid", "--numbers", "--octal", "--plain-bits", "--pretty"];
 const HOLDS: [usize; 6] = [1, 16, 40, 100, 300, 1000];
-
-/// Each `--parent`, and the parent of what comes out: an operation is written with its own name.
-const PARENTS: [(&str, Option<&str>); 7] = [
-    ("/lab:store", Some("/lab:store")),
-    ("/lab:store/shelf", Some("/lab:store/shelf")),
-    ("/lab:store/log", Some("/lab:store/log")),
-    ("/lab:store/lab-more:annex", Some("/lab:store/lab-more:annex")),
-    ("/lab:order", None),
-    ("/lab:stop", None),
-    ("/lab:store/shelf/box/open", Some("/lab:store/shelf/box")),
-];
+const PARENTS: [&str; 7] = ["/lab:store", "/lab:store/shelf", "/lab:store/log", "/lab:store/lab-more:annex", "/lab:order", "/lab:stop", "/lab:store/shelf/box/open"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
@@ -37,7 +27,7 @@ pub(crate) struct Settings {
     pub pretty: bool,
     pub discovering: bool,
     pub content: Option<Content>,
-    pub parent: Option<&'static str>,
+    pub parent: Option<String>,
     pub envelope: Envelope,
     pub hold: usize,
     pub limits: Limits,
@@ -80,7 +70,7 @@ impl Settings {
             pretty,
             discovering,
             content: item(&CONTENTS, content),
-            parent: item(&PARENTS, parent).map(|(parent, _)| parent),
+            parent: item(&PARENTS, parent).map(String::from),
             envelope: item(&ENVELOPES, envelope).unwrap_or(Envelope::None),
             hold: item(&HOLDS, hold).unwrap_or(Tuning::default().hold),
             limits,
@@ -99,7 +89,7 @@ impl Settings {
         let mut header = [0; HEADER_SIZE];
         header[1] = (0..).zip(SWITCHES).map(|(bit, flag)| u8::from(arguments.contains(&flag)) << bit).sum();
         header[2] = number(CONTENTS.iter().position(|&known| Some(known) == content));
-        header[3] = number(PARENTS.iter().position(|&(known, _)| Some(known) == value(&["--parent"])));
+        header[3] = number(PARENTS.iter().position(|&known| Some(known) == value(&["--parent"])));
         header[4] = number(ENVELOPES.iter().position(|&known| Some(known) == envelope));
         header.map(|byte| byte ^ b'0')
     }
@@ -125,21 +115,12 @@ impl Settings {
             .limits(self.limits)
             .tuning(self.tuning());
         options = self.content.into_iter().fold(options, Options::content);
-        self.parent.into_iter().fold(options, Options::parent)
+        self.parent.iter().fold(options, Options::parent)
     }
 
     /// The strictest settings that must read what these write, and write it again.
     pub(crate) fn for_output(&self) -> Settings {
-        let names_operation = self.envelope == Envelope::None
-            || (self.envelope == Envelope::Netconf && self.content != Some(Content::Reply));
-        let parent = PARENTS.iter().find(|(parent, _)| Some(*parent) == self.parent).and_then(|&(_, outer)| outer);
-        Settings {
-            lenient: self.numbers && self.format == Format::Json,
-            skip_unknown: false,
-            skip_invalid: false,
-            parent: if names_operation { parent } else { self.parent },
-            limits: Limits::default(),
-            ..self.clone()
-        }
+        let lenient = self.numbers && self.format == Format::Json;
+        Settings { lenient, skip_unknown: false, skip_invalid: false, limits: Limits::default(), ..self.clone() }
     }
 }

@@ -78,7 +78,7 @@ fn is_saved_file(encoding: Encoding, document: &[u8]) -> bool {
         || marks.iter().any(|mark| document.starts_with(mark))
         || (is_text && document.iter().take(2).any(|&byte| byte == 0))
         || (is_text && trimmed.ends_with(b"]]>]]>"))
-        || (trimmed.starts_with(b"<?xml") && document.windows(8).any(|word| word == b"encoding"))
+        || (trimmed.starts_with(b"<?xml") && oracles::contains(document, b"encoding"))
 }
 
 /// Whether the oracle refuses a well-formed document for a known reason of its own.
@@ -99,6 +99,13 @@ pub(crate) fn is_beyond_oracle(encoding: Encoding, document: &[u8], cause: &str)
 }
 
 /// Whether we refuse, for a known reason, what the oracle accepts.
-fn is_stricter(_encoding: Encoding, _message: &str) -> bool {
-    false
+fn is_stricter(encoding: Encoding, message: &str) -> bool {
+    let causes: &[&str] = match encoding {
+        // roxmltree lets a prefix be undeclared as in XML 1.1.
+        Encoding::Xml => &["XML does not allow this namespace declaration"],
+        // Well-formed, but no YANG data.
+        Encoding::Json => &["a JSON document must be an object"],
+        _ => &["a CBOR document must be a map"],
+    };
+    causes.iter().any(|cause| message.starts_with(cause))
 }

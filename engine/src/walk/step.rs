@@ -1,7 +1,6 @@
 //! One step: the next member of an object, or the next entry of an array.
 
 use super::frame::{Frame, Mark, NO_LINK, NO_PIN, flag};
-use super::metadata::Annotations;
 use super::plan::{NO_SLOT, ROOT, Role};
 use super::resolve::Resolved;
 use super::wrap::Holding;
@@ -174,7 +173,7 @@ impl Machine {
         let level = self.open(cursor, member.inner, Shape::Object)?;
         let slot = if role == Role::Anydata { self.patch_value(*cursor, level, own)? } else { own };
         let annotations = match role {
-            Role::Envelope => Annotations::default(),
+            Role::Envelope => self.no_annotations(),
             Role::Anyxml => self.annotations_beside(cursor, member, slot)?,
             _ => self.annotations_within(cursor, member, slot)?,
         };

@@ -8,9 +8,6 @@ use std::path::PathBuf;
 use super::Sink;
 use crate::{Error, Limits, Options};
 
-/// How much of the file is read back at a time.
-const PIECE: u64 = 256 << 10;
-
 /// A stretch of the temporary file. Reordering moves spans, so a spilled byte is written once and read once.
 pub(super) type Span = Range<u64>;
 
@@ -65,12 +62,15 @@ pub(super) struct Store {
     length: u64,
     folder: Option<PathBuf>,
     limits: Limits,
+    /// What is read back at a time.
     piece: Vec<u8>,
+    piece_size: usize,
 }
 
 impl Store {
     pub(super) fn new(options: &Options) -> Self {
-        Store { file: None, length: 0, folder: options.temp_dir.clone(), limits: options.limits, piece: Vec::new() }
+        let (folder, piece_size) = (options.temp_dir.clone(), options.tuning.read_size.max(1));
+        Store { file: None, length: 0, folder, limits: options.limits, piece: Vec::new(), piece_size }
     }
 
     /// Gives the disk space back. No span may be in use.
@@ -116,8 +116,8 @@ impl Store {
 
     pub(super) fn read(&mut self, span: Span, sink: &mut Sink<'_>) -> Result<(), Error> {
         let mut piece = std::mem::take(&mut self.piece);
-        for start in span.clone().step_by(PIECE as usize) {
-            piece.resize(PIECE.min(span.end - start) as usize, 0);
+        for start in span.clone().step_by(self.piece_size) {
+            piece.resize((span.end - start).min(self.piece_size as u64) as usize, 0);
             self.file_at(start).and_then(|file| file.read_exact(&mut piece)).map_err(|cause| self.failure(cause))?;
             sink(&piece)?;
         }

@@ -164,11 +164,11 @@ impl Machine {
                 self.note_name(cursor, NoteKind::InvalidValue, Key::Name(name));
                 continue;
             };
-            deletes |= definition.namespace == NETCONF && matches!(typed.value, Value::String("delete" | "remove"));
             if self.target.uses_sids() {
                 self.refuse_annotation(cursor, name, slot).map_err(|error| error.at(offset))?;
                 continue;
             }
+            deletes |= definition.namespace == NETCONF && matches!(typed.value, Value::String("delete" | "remove"));
             self.note(cursor, name_notes.with(notes));
             list.push(Annotated { module: definition.module_name, prefix, name: name.local, value: typed });
         }

@@ -42,6 +42,7 @@ impl Machine {
         let id = Typed::plain(Value::String(if wrap.message_id.is_empty() { "1" } else { &wrap.message_id }));
         let id = [Annotated { module: "", prefix: "", name: "message-id", value: id }];
         let element = |element, namespace| Label { element, namespace: Some(namespace), ..Label::default() };
+        let with_id;
         let mut extras = Extras { annotations, prefixes: side.and(Some(&*prefixes)), position: None };
         wrap.outer.clear();
         let mut outer = |label: Label<'static>, annotations| {
@@ -69,7 +70,9 @@ impl Machine {
                 )
             }
             (_, Some(NodeKind::Output), _) => {
-                extras = Extras { annotations: &id, ..Extras::default() };
+                // The reply stands for the operation, so it takes its annotations.
+                with_id = id.iter().chain(annotations).copied().collect::<Vec<_>>();
+                extras.annotations = &with_id;
                 (element("rpc-reply", NETCONF), Some("rpc-reply"))
             }
             (_, Some(_), _) => {

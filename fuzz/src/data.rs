@@ -104,6 +104,14 @@ impl Data {
         own.or_else(|| self.children.iter().find_map(Data::operation))
     }
 
+    pub(crate) fn is_output(&self) -> bool {
+        self.name.ends_with("/output")
+    }
+
+    pub(crate) fn is_annotated(&self) -> bool {
+        self.children.iter().any(|child| child.name.starts_with('@'))
+    }
+
     /// The first thing in which the two differ. Entries of one list must keep their order.
     pub(crate) fn difference(&self, other: &Data, leeway: Leeway) -> Option<String> {
         let excused = match self.class {

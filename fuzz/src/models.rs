@@ -19,9 +19,20 @@ const MODULES: [&str; 7] = corpus!(
 );
 const LAB_SIDS: [&str; 2] = corpus!("cases/modules/lab.sid", "cases/modules/lab-more.sid");
 
+/// The device's own files have the range that `lab` has, so it is numbered anew.
+static SIDS: LazyLock<Vec<SidFile>> = LazyLock::new(|| {
+    let mut files = Vec::from(LAB_SIDS.map(|text| SidFile::parse(text).expect("a valid file")));
+    let device = sources().module("example-device").module("example-device-ip").build().expect("valid modules");
+    files.extend(device.generate_sids(&files, &SidOptions::default()).expect("SIDs for the device").files);
+    files
+});
+
+fn sources() -> SchemaBuilder {
+    MODULES.into_iter().fold(Schema::builder(), SchemaBuilder::source)
+}
+
 fn available() -> SchemaBuilder {
-    let builder = MODULES.into_iter().fold(Schema::builder(), SchemaBuilder::source);
-    LAB_SIDS.into_iter().fold(builder, SchemaBuilder::sid_source)
+    SIDS.iter().fold(sources(), |builder, file| builder.sid_source(file.text()))
 }
 
 fn naming(modules: &[&str]) -> SchemaBuilder {
@@ -39,11 +50,7 @@ pub(crate) static DISCOVERING: LazyLock<Schema> = LazyLock::new(|| available().b
 
 /// Modules in which everything has a SID.
 pub(crate) static NUMBERED: LazyLock<Schema> = LazyLock::new(|| {
-    let builder = naming(&["lab", "lab-more", "example-device", "example-device-ip"]);
-    let existing = LAB_SIDS.map(|text| SidFile::parse(text).expect("a valid file"));
-    let schema = builder.clone().build().expect("valid modules");
-    let files = schema.generate_sids(&existing, &SidOptions::default()).expect("SIDs for the rest").files;
-    files.iter().fold(builder, |builder, file| builder.sid_source(file.text())).build().expect("valid files")
+    naming(&["lab", "lab-more", "example-device", "example-device-ip"]).build().expect("valid modules")
 });
 
 /// Every data node, parents first.

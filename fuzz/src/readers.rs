@@ -1,6 +1,6 @@
 //! The three readers, with the walk and the writers behind them.
 
-use yangtze::{Encoding, Envelope, ErrorKind, Format, Transcoder};
+use yangtze::{Content, Encoding, Envelope, ErrorKind, Transcoder};
 
 use crate::data::{Data, Leeway};
 use crate::oracles::{self, contains, encoding_of};
@@ -46,16 +46,37 @@ fn convert(settings: &Settings, from: Encoding, document: &[u8]) -> bool {
     let context = format_args!("{settings:?}\n input: {}\noutput: {}", Shown(document), Shown(output));
 
     if let Err(cause) = oracles::parse(to, output) {
-        assert!(crate::verdicts::is_beyond_oracle(to, output, &cause), "not well-formed: {cause}\n{context}");
+        assert!(
+            to == Encoding::Json && crate::verdicts::is_beyond_oracle(to, output, &cause),
+            "not well-formed: {cause}\n{context}"
+        );
     }
 
-    let before = Data::read(&mut transcoder, document).unwrap_or_else(|error| panic!("no events: {error}\n{context}"));
+    let before = match Data::read(&mut transcoder, document) {
+        // Mixed content passes from XML to XML, but has no events.
+        Err(error) if error.kind() == ErrorKind::Unrepresentable && (from, to) == (Encoding::Xml, Encoding::Xml) => {
+            return true;
+        }
+        before => before.unwrap_or_else(|error| panic!("no events: {error}\n{context}")),
+    };
     // An envelope may hide which operation it holds, and the operation's ancestors.
     let hidden = before.operation().filter(|_| match settings.envelope {
         Envelope::Netconf => output.starts_with(b"<rpc-reply"),
-        envelope => envelope == Envelope::Restconf && !contains(output, b"eventTime") && !contains(output, b"restconf:data") && !output.starts_with(b"<data"),
+        envelope => {
+            envelope == Envelope::Restconf
+                && !contains(output, b"eventTime")
+                && !contains(output, b"restconf:data")
+                && !output.starts_with(b"<data")
+        }
     });
+    if hidden.is_some_and(|(side, _)| side.is_annotated()) {
+        // Its annotations are now on the envelope, where they are ignored.
+        return true;
+    }
     let mut strict = settings.for_output();
+    if before.operation().is_some_and(|(side, _)| side.is_output()) {
+        strict.content = Some(Content::Reply);
+    }
     strict.parent = hidden.map(|(_, path)| path.to_owned()).or(strict.parent);
     let mut reader = Transcoder::new(strict.schema(), strict.options().input(to)).expect("options that were valid");
     let again = Door::Slice.convert(&mut reader, output);
@@ -70,9 +91,15 @@ fn convert(settings: &Settings, from: Encoding, document: &[u8]) -> bool {
         let leeway = Leeway { union_members, crosses_xml: from == Encoding::Xml || to == Encoding::Xml };
         assert_eq!(before.difference(after, leeway), None, "{context}");
     }
-    // Another member of a union has another canonical form, and a short hold may lay CBOR out otherwise.
+    // Another member of a union has another canonical form.
     let same_members = before.difference(after, Leeway { union_members: false, crosses_xml: true }).is_none();
-    if same_members && (settings.hold > output.len() || !matches!(settings.format, Format::Cbor | Format::CborSid)) {
+    let same_layout = match to {
+        // Content without a schema is indented on its way into XML, and then left as it is.
+        Encoding::Xml => !settings.pretty || from == Encoding::Xml,
+        Encoding::Cbor => settings.hold > output.len(),
+        _ => true,
+    };
+    if same_members && same_layout {
         assert_same_bytes(rewritten, output, format_args!("when converted again\n{context}"));
     }
     true

@@ -13,7 +13,15 @@ const CONTENTS: [Content; 5] = [Content::Data, Content::Config, Content::Rpc, Co
 const ENVELOPES: [Envelope; 2] = [Envelope::Netconf, Envelope::Restconf];
 const SWITCHES: [&str; 7] = ["--lenient", "--unknown", "--invalid", "--numbers", "--octal", "--plain-bits", "--pretty"];
 const HOLDS: [usize; 6] = [1, 16, 40, 100, 300, 1000];
-const PARENTS: [&str; 7] = ["/lab:store", "/lab:store/shelf", "/lab:store/log", "/lab:store/lab-more:annex", "/lab:order", "/lab:stop", "/lab:store/shelf/box/open"];
+const PARENTS: [&str; 7] = [
+    "/lab:store",
+    "/lab:store/shelf",
+    "/lab:store/log",
+    "/lab:store/lab-more:annex",
+    "/lab:order",
+    "/lab:stop",
+    "/lab:store/shelf/box/open",
+];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {

@@ -94,6 +94,8 @@ pub(crate) fn is_beyond_oracle(encoding: Encoding, document: &[u8], cause: &str)
             });
             short != document && oracles::parse(encoding, &short).is_ok()
         }
+        // To us, a name with an undeclared prefix is one that the schema lacks, so it can be skipped or repaired.
+        Encoding::Xml => cause.starts_with("an unknown namespace prefix"),
         _ => false,
     }
 }

@@ -119,11 +119,13 @@ pub struct StringType {
 
 impl StringType {
     /// The lengths allowed, in characters: sorted, disjoint, never empty.
+    #[inline]
     pub fn lengths(&self) -> &[RangeInclusive<u64>] {
         &self.lengths
     }
 
     /// All its patterns, if it has any.
+    #[inline]
     pub fn patterns(&self) -> Option<&Patterns> {
         self.patterns.as_ref()
     }

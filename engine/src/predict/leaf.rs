@@ -2,21 +2,15 @@
 //!
 //! No closure here may hold vector code, since it would be compiled without the instruction set.
 
-use bumpalo::Bump;
-
 use super::memo::Memos;
-use super::read::QuickRead;
+use super::read::{LONGEST, QuickRead};
 use super::ready::block;
 use super::sprint::{Here, Room};
 use super::write::QuickWrite;
-use super::{Edge, Op, Rules, Scratch, extra};
-use crate::Value;
-use crate::read::{Cursor, Readers, Scalar};
+use super::{Edge, Op, Rules};
 use crate::report::Notes;
-use crate::types::{Typed, text};
+use crate::types::text;
 use crate::vector::{Block, Vector};
-use crate::walk::plan::Slot;
-use crate::write::{Extras, Writer};
 
 /// What has been learnt.
 #[derive(Clone, Copy)]
@@ -24,15 +18,6 @@ pub(super) struct Tables<'t> {
     pub(super) pool: &'t [Block],
     pub(super) rules: &'t [Rules],
     pub(super) memos: &'t Memos,
-}
-
-/// What the rarer leaves need.
-pub(super) struct Cold<'s> {
-    pub(super) readers: &'s mut Readers,
-    pub(super) writer: &'s dyn Writer,
-    pub(super) scratch: &'s mut Scratch,
-    pub(super) slots: &'s [Slot],
-    pub(super) arena: &'s mut Bump,
 }
 
 /// Where a leaf ends in the input and in the output.
@@ -72,14 +57,11 @@ impl Rules {
 
 impl<V: Vector> Leaf<'_, V> {
     #[inline(always)]
-    pub(super) fn convert<R: QuickRead, W: QuickWrite>(
-        self,
-        room: &mut Room,
-        cold: &mut Cold<'_>,
-    ) -> Option<(Ends, Notes)> {
+    pub(super) fn convert<R: QuickRead, W: QuickWrite>(self, room: &mut Room) -> Option<(Ends, Notes)> {
         let quick = match self.edge.op {
-            Op::Integer => self.integer::<R, W>(room),
-            Op::Text => self.text::<R, W>(room, cold),
+            Op::Integer if R::HAS_FIRST && self.edge.is_quoted => self.integer::<R, W>(room, true),
+            Op::Integer => self.integer::<R, W>(room, false),
+            Op::Text => self.text::<R, W>(room),
             Op::Decimal => self.decimal::<R, W>(room),
             _ => None,
         };
@@ -120,9 +102,10 @@ impl<V: Vector> Leaf<'_, V> {
     }
 
     #[inline(always)]
-    fn integer<R: QuickRead, W: QuickWrite>(self, room: &mut Room) -> Option<Ends> {
+    fn integer<R: QuickRead, W: QuickWrite>(self, room: &mut Room, is_quoted: bool) -> Option<Ends> {
         let edge = self.edge;
-        let integer = R::integer(self.vector, self.here, edge.advance.into(), edge.is_quoted)?;
+        let unread = if W::COPIES_DIGITS { edge.free_digits.into() } else { 0 };
+        let integer = R::integer(self.vector, self.here, edge.advance.into(), is_quoted, unread)?;
         let is_usual = !integer.is_negative & (integer.magnitude.wrapping_sub(edge.least) <= edge.span);
         if !is_usual && !self.rules().allow_number(integer.is_negative, integer.magnitude) {
             return None;
@@ -134,12 +117,18 @@ impl<V: Vector> Leaf<'_, V> {
     }
 
     #[inline(always)]
-    fn text<R: QuickRead, W: QuickWrite>(self, room: &mut Room, cold: &mut Cold<'_>) -> Option<Ends> {
-        let span = match R::text(self.vector, self.here, self.edge.advance.into(), W::SPECIAL) {
-            Some(span) if span.len > 0 => span,
-            _ => return cold.text(self.edge, self.rules(), self.here, room, self.start),
+    fn text<R: QuickRead, W: QuickWrite>(self, room: &mut Room) -> Option<Ends> {
+        let (from, at) = (usize::from(self.edge.advance), self.begin(room));
+        let span = match R::text(self.vector, self.here, from, W::SPECIAL) {
+            Some(span) if (1..=LONGEST).contains(&span.len) => span,
+            _ => {
+                let Ends { input, output } = any_text::<R, W>(self.rules(), self.here, from, room, at)?;
+                // The walk takes one whose escapes are too long for an end tag to follow within reach.
+                let end = self.closed::<R>(Some(input).filter(|&end| end < 3 * LONGEST)?)?;
+                return self.finish::<W>(room, end, output);
+            }
         };
-        let (end, at) = (self.closed::<R>(span.end)?, self.begin(room));
+        let end = self.closed::<R>(span.end)?;
         let at = W::text(room, at, self.here, span);
         if !self.rules().allow_text(&self.here[span.start..][..span.len], span.len) {
             return None;
@@ -163,6 +152,9 @@ impl<V: Vector> Leaf<'_, V> {
     fn remembered<R: QuickRead>(self, room: &mut Room) -> Option<(Ends, Notes)> {
         let (at, is_void) = (usize::from(self.edge.advance), R::IS_FLAT && self.edge.inner.left == 0);
         let end = if is_void { at } else { R::extent(self.vector, self.here, at)? };
+        if end - at > u8::MAX.into() {
+            return None;
+        }
         let memo = self.tables.memos.find(self.vector, self.edge.id, self.here, at..end, self.tables.pool)?;
         Some((
             Ends { input: self.closed::<R>(end)?, output: memo.out.put(room, self.start, self.tables.pool) },
@@ -171,28 +163,20 @@ impl<V: Vector> Leaf<'_, V> {
     }
 }
 
-impl Cold<'_> {
-    /// Text that is empty, escaped or not ASCII, by the walk's own reader and writer.
-    #[inline(never)]
-    fn text(&mut self, edge: &Edge, rules: &Rules, here: &Here, room: &mut Room, at: usize) -> Option<Ends> {
-        self.arena.reset();
-        let mut cursor = Cursor { pos: edge.advance.into(), is_last: false, ..Cursor::over(here, 0, self.arena) };
-        let (Scalar::String(content) | Scalar::Lexical(content)) =
-            self.readers.get().scalar(&mut cursor, edge.inner).ok()?
-        else {
-            return None;
-        };
-        if !rules.allow_text(text::characters(content).ok()?.as_bytes(), content.chars().count()) {
-            return None;
-        }
-        let label = self.slots[edge.slot as usize].label(edge.slot);
-        let written = self.scratch.of(|out| {
-            if edge.extras & extra::ITEM == 0 {
-                self.writer.key(out, &label);
-            }
-            let _ = self.writer.value(out, &label, &Typed::plain(Value::String(content)), &Extras::default());
-        });
-        room.get_mut(at..at + written.len())?.copy_from_slice(written);
-        Some(Ends { input: cursor.pos, output: at + written.len() })
-    }
+/// Text that is escaped or not ASCII. Gives its end in the input, before any end tag, and that of its output.
+#[inline(never)]
+fn any_text<R: QuickRead, W: QuickWrite>(
+    rules: &Rules,
+    here: &Here,
+    from: usize,
+    room: &mut Room,
+    to: usize,
+) -> Option<Ends> {
+    let mut bytes = [0; LONGEST];
+    let (len, input) = R::unescape(here, from, &mut bytes).filter(|&(len, _)| len > 0)?;
+    let bytes = &bytes[..len];
+    let characters =
+        if bytes.is_ascii() { len } else { text::characters(str::from_utf8(bytes).ok()?).ok()?.chars().count() };
+    let output = W::any_text(room, to, bytes).filter(|&end| end < 3 * LONGEST)?;
+    rules.allow_text(bytes, characters).then_some(Ends { input, output })
 }

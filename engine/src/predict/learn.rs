@@ -233,6 +233,7 @@ impl Machine {
                 let (least, greatest) =
                     (u64::try_from(*widest.start().max(&0)).ok()?, u64::try_from(*widest.end()).ok()?);
                 (edge.op, edge.is_quoted, edge.least, edge.span) = (Op::Integer, is_quoted, least, greatest - least);
+                edge.free_digits = if least == 0 { greatest.saturating_add(1).ilog10() as u8 } else { 0 };
                 edge.is_signed = integer.is_some_and(|integer| integer.is_signed());
                 if integer.is_some_and(|integer| integer.bits() == 64) { Bare::WideNumber } else { Bare::SmallInteger }
             }

@@ -102,7 +102,9 @@ struct Edge {
     prefix_out: Ready,
     /// Its own number.
     id: u32,
-    /// The least and the greatest magnitude of an integer that is not negative.
+    /// Any integer of this many digits is in range.
+    free_digits: u8,
+    /// The widest range of integers that are not negative.
     least: u64,
     span: u64,
     /// The context that it opens, or its entry in `rules`.

@@ -43,7 +43,8 @@ impl Quick {
         notes: Notes,
     ) -> Option<Quick> {
         let is_quoted = matches!(scalar, Scalar::String(_));
-        let is_text = notes.is_empty() && matches!(scalar, Scalar::String(_) | Scalar::Lexical(_));
+        let is_text =
+            notes.is_empty() && matches!(scalar, Scalar::String(text) | Scalar::Lexical(text) if !text.is_empty());
         let is_number =
             match scalar {
                 Scalar::String(_) => syntax == Syntax::Json,

@@ -7,7 +7,7 @@ use crate::read::cbor::{DEFINITE, INDEFINITE};
 use crate::vector::{Vector, WIDTH};
 
 /// The longest value that is read here.
-const LONGEST: usize = 7 * WIDTH;
+pub(super) const LONGEST: usize = 7 * WIDTH;
 
 /// Where a value's characters are, and where the value ends.
 #[derive(Clone, Copy)]
@@ -46,13 +46,16 @@ pub(super) trait QuickRead {
         Some((learnt, at))
     }
 
-    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool) -> Option<Integer>;
+    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool, unread: usize) -> Option<Integer>;
 
     /// Digits with `scale` of them after the point, and the end.
     fn decimal(here: &Here, at: usize, is_quoted: bool, scale: u8) -> Option<(i128, usize)>;
 
     /// Printable ASCII, with nothing that is special to this syntax or is in `special`.
     fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span>;
+
+    /// Copies text that has no control characters to `out`, undoing the usual escapes. Gives its length and the value's end.
+    fn unescape(here: &Here, at: usize, out: &mut [u8; LONGEST]) -> Option<(usize, usize)>;
 
     /// Where a value of any kind ends. Only a value that the walk has read can match what this finds.
     fn extent(vector: impl Vector, here: &Here, at: usize) -> Option<usize>;
@@ -61,33 +64,36 @@ pub(super) trait QuickRead {
 /// The first place from `$at` that `$test` marks in its block. A closure would lose the instruction set.
 macro_rules! scan {
     ($here:expr, $at:expr, |$block:ident| $test:expr) => {{
-        let mut passed = 0;
+        let mut place = $at;
         loop {
-            let $block = block($here, $at + passed);
+            let $block = block($here, place);
             match $test {
-                0 if passed + WIDTH < LONGEST => passed += WIDTH,
+                0 if place < 2 * LONGEST => place += WIDTH,
                 0 => break None,
-                found => break Some($at + passed + found.trailing_zeros() as usize),
+                found => break Some(place + found.trailing_zeros() as usize),
             }
         }
     }};
 }
 
-/// An integer in canonical form.
+/// An integer in canonical form. One of at most `unread` digits is left unread, with a magnitude of 0.
 #[inline(always)]
-fn digits(vector: impl Vector, here: &Here, start: usize) -> Option<Integer> {
+fn digits(vector: impl Vector, here: &Here, start: usize, unread: usize) -> Option<Integer> {
     let bytes = block(here, start);
-    let (is_negative, magnitude, len) = match vector.non_digits(bytes).trailing_zeros() as usize {
-        count @ 1..=16 if (bytes[0] != b'0') | (count == 1) => {
-            (false, vector.parse_digits(bytes.first_chunk()?, count), count)
-        }
-        _ => negative_or_long(bytes)?,
+    let count = vector.non_digits(bytes).trailing_zeros() as usize;
+    // Counters are often zero, at random, so this must not be a branch.
+    let most = std::hint::select_unpredictable(bytes[0] == b'0', 1, 16);
+    let (is_negative, magnitude, len) = match count.wrapping_sub(1) {
+        more if more >= most => negative_or_long(bytes)?,
+        more if more < unread => (false, 0, count),
+        more => (false, vector.parse_digits(bytes.first_chunk()?, (more & 15) + 1), count),
     };
     // The mask changes nothing, but shows the compiler that later accesses are in bounds.
     let len = len & (WIDTH - 1);
     Some(Integer { is_negative, magnitude, span: Span { start, len, end: start + len } })
 }
 
+#[cold]
 #[inline(never)]
 fn negative_or_long(bytes: &[u8; WIDTH]) -> Option<(bool, u64, usize)> {
     let sign = usize::from(bytes[0] == b'-');
@@ -122,14 +128,29 @@ impl Json {
     /// Passes the quote after a number, or makes sure that a bare one does not go on.
     #[inline(always)]
     fn after_number(here: &Here, at: usize, end: usize, is_quoted: bool) -> Option<usize> {
-        let is_closed = (here[at] == b'"') & (here[end] == b'"');
-        let is_ended = (here[end] != b'.') & (here[end] | 0x20 != b'e');
-        std::hint::select_unpredictable(is_quoted, is_closed, is_ended).then_some(end + usize::from(is_quoted))
+        if is_quoted {
+            return (here[at] == b'"' && here[end] == b'"').then_some(end + 1);
+        }
+        (here[end] != b'.' && here[end] | 0x20 != b'e').then_some(end)
     }
 }
 
 impl QuickRead for Json {
     const HAS_FIRST: bool = true;
+
+    #[inline]
+    fn unescape(here: &Here, at: usize, out: &mut [u8; LONGEST]) -> Option<(usize, usize)> {
+        let mut rest = here[at..].strip_prefix(b"\"")?;
+        for (len, byte) in out.iter_mut().enumerate() {
+            (*byte, rest) = match rest {
+                [b'"', rest @ ..] => return Some((len, here.len() - rest.len())),
+                [b'\\', byte @ (b'"' | b'\\' | b'/'), rest @ ..] => (*byte, rest),
+                [b'\\' | ..b' ', ..] | [] => return None,
+                [byte, rest @ ..] => (*byte, rest),
+            };
+        }
+        None
+    }
 
     #[inline(always)]
     fn count(_: u64) -> u64 {
@@ -137,8 +158,8 @@ impl QuickRead for Json {
     }
 
     #[inline(always)]
-    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool) -> Option<Integer> {
-        let mut integer = digits(vector, here, at + usize::from(is_quoted))?;
+    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool, unread: usize) -> Option<Integer> {
+        let mut integer = digits(vector, here, at + usize::from(is_quoted), unread)?;
         integer.span.end = Self::after_number(here, at, integer.span.end, is_quoted)?;
         Some(integer)
     }
@@ -171,6 +192,22 @@ pub(super) struct Xml;
 impl QuickRead for Xml {
     const IS_FLAT: bool = true;
 
+    #[inline]
+    fn unescape(here: &Here, at: usize, out: &mut [u8; LONGEST]) -> Option<(usize, usize)> {
+        let mut rest = &here[at..];
+        for (len, byte) in out.iter_mut().enumerate() {
+            (*byte, rest) = match rest {
+                [b'<', ..] => return Some((len, here.len() - rest.len())),
+                [b'&', b'l', b't', b';', rest @ ..] => (b'<', rest),
+                [b'&', b'g', b't', b';', rest @ ..] => (b'>', rest),
+                [b'&', b'a', b'm', b'p', b';', rest @ ..] => (b'&', rest),
+                [b'&' | b'>' | ..b' ', ..] | [] => return None,
+                [byte, rest @ ..] => (*byte, rest),
+            };
+        }
+        None
+    }
+
     #[inline(always)]
     fn implicit_end(left: u64, _: &Here) -> Option<usize> {
         (left == 0).then_some(0)
@@ -182,8 +219,8 @@ impl QuickRead for Xml {
     }
 
     #[inline(always)]
-    fn integer(vector: impl Vector, here: &Here, at: usize, _: bool) -> Option<Integer> {
-        digits(vector, here, at)
+    fn integer(vector: impl Vector, here: &Here, at: usize, _: bool, unread: usize) -> Option<Integer> {
+        digits(vector, here, at, unread)
     }
 
     #[inline(never)]
@@ -220,6 +257,14 @@ impl Cbor {
 impl QuickRead for Cbor {
     const IS_BINARY: bool = true;
 
+    #[inline]
+    fn unescape(here: &Here, at: usize, out: &mut [u8; LONGEST]) -> Option<(usize, usize)> {
+        let (TEXT, length, start) = Self::head(here, at)? else { return None };
+        let out = out.get_mut(..usize::try_from(length).ok()?)?;
+        out.copy_from_slice(&here[start..start + out.len()]);
+        out.iter().all(|&byte| byte >= b' ').then_some((out.len(), start + out.len()))
+    }
+
     #[inline(always)]
     fn implicit_end(left: u64, here: &Here) -> Option<usize> {
         (left == 0 || (left > DEFINITE && here[0] == BREAK)).then_some(usize::from(left != 0))
@@ -241,7 +286,7 @@ impl QuickRead for Cbor {
     }
 
     #[inline(always)]
-    fn integer(_: impl Vector, here: &Here, at: usize, _: bool) -> Option<Integer> {
+    fn integer(_: impl Vector, here: &Here, at: usize, _: bool, _: usize) -> Option<Integer> {
         let (major, argument, end) = Self::head(here, at)?;
         let magnitude = match major {
             UNSIGNED => argument,

@@ -5,9 +5,7 @@
 
 use std::marker::PhantomData;
 
-use bumpalo::Bump;
-
-use super::leaf::{Cold, Ends, Leaf, Tables};
+use super::leaf::{Ends, Leaf, Tables};
 use super::read::{self, QuickRead};
 use super::write::{self, Closing, QuickWrite};
 use super::{Edge, Op, Predictor, extra, is_array};
@@ -16,6 +14,7 @@ use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
 use crate::vector::{Task, Vector, dispatch};
 use crate::walk::frame::{Frame, Mark, NO_LINK, NO_PIN};
+use crate::walk::plan::Slot;
 use crate::walk::{Machine, View, key_offset};
 use crate::write::Target;
 
@@ -27,12 +26,12 @@ pub(super) type Room = [u8; REACH];
 
 impl Machine {
     /// Replays learnt steps that end by `limit`, for as long as there are any.
-    pub(crate) fn sprint(&mut self, view: View<'_>, limit: u64, arena: &mut Bump) {
+    pub(crate) fn sprint(&mut self, view: View<'_>, limit: u64) {
         // A JSON number is only whole once something follows it.
         let seen = view.end().min(self.pos.saturating_add(self.options.limits.value_size as u64));
         let limit = limit.min(seen.saturating_sub(u64::from(self.readers.syntax == Syntax::Json)));
         self.tape.reserve(4 * REACH);
-        let start = Start { limit: limit.saturating_sub(view.base) as usize, machine: self, view, arena };
+        let start = Start { limit: limit.saturating_sub(view.base) as usize, machine: self, view };
         match start.machine.readers.syntax {
             Syntax::Json => start.from::<read::Json>(),
             Syntax::Xml => start.from::<read::Xml>(),
@@ -46,7 +45,6 @@ struct Start<'s, 'a> {
     machine: &'s mut Machine,
     view: View<'a>,
     limit: usize,
-    arena: &'s mut Bump,
 }
 
 impl Start<'_, '_> {
@@ -68,17 +66,17 @@ impl<R: QuickRead, W: QuickWrite> Task for Pair<'_, '_, R, W> {
 
     #[inline(always)]
     fn run(self, vector: impl Vector) {
-        let Start { machine, view, limit, arena } = self.0;
+        let Start { machine, view, limit } = self.0;
         let hold = machine.hold();
-        let Machine { predictor, frames, plan, tape, report, readers, writer, serial, drain_at, .. } = machine;
-        let Predictor { edges, blocks, rules, memos, members, scratch, .. } = predictor;
-        let mut cold = Cold { readers, writer: &**writer, scratch, slots: &plan.slots, arena };
+        let Machine { predictor, frames, plan, tape, report, serial, drain_at, .. } = machine;
+        let Predictor { edges, blocks, rules, memos, members, .. } = predictor;
         let out_end = tape.buffer.len().min(drain_at.saturating_add(REACH));
         let mut sprint = Sprint {
             vector,
             tables: Tables { pool: blocks, rules, memos },
             edges,
             members,
+            slots: &plan.slots,
             marks: &mut plan.marks,
             report,
             serial,
@@ -92,7 +90,7 @@ impl<R: QuickRead, W: QuickWrite> Task for Pair<'_, '_, R, W> {
             len: tape.len,
             pair: PhantomData::<(R, W)>,
         };
-        while sprint.frame(frames, &mut cold).is_some() {}
+        while sprint.frame(frames).is_some() {}
         (machine.pos, tape.len) = (view.base + sprint.pos as u64, sprint.len);
     }
 }
@@ -103,6 +101,7 @@ struct Sprint<'s, R, W, V> {
     tables: Tables<'s>,
     edges: &'s [Edge],
     members: &'s [Vec<u32>],
+    slots: &'s [Slot],
     marks: &'s mut [Mark],
     report: &'s mut Report,
     serial: &'s mut u64,
@@ -134,8 +133,8 @@ fn count_notes(report: &mut Report, notes: Notes) -> Option<()> {
 
 /// Moves the key that ends `entry`, the content so far, back to its place.
 #[inline(never)]
-fn place_key(cold: &Cold<'_>, edge: &Edge, frame: &Frame, marks: &[Mark], entry: &mut [u8]) {
-    let offset = key_offset(&cold.slots[frame.slot as usize].keys, edge.key_position, marks, frame.serial);
+fn place_key(slots: &[Slot], edge: &Edge, frame: &Frame, marks: &[Mark], entry: &mut [u8]) {
+    let offset = key_offset(&slots[frame.slot as usize].keys, edge.key_position, marks, frame.serial);
     entry[offset as usize..].rotate_right(marks[edge.slot as usize].size as usize);
 }
 
@@ -143,7 +142,7 @@ fn place_key(cold: &Cold<'_>, edge: &Edge, frame: &Frame, marks: &[Mark], entry:
 impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
     /// Takes the leaves of the top frame, and then the step that opens another frame or closes this one.
     #[inline(always)]
-    fn frame(&mut self, frames: &mut Vec<Frame>, cold: &mut Cold<'_>) -> Option<()> {
+    fn frame(&mut self, frames: &mut Vec<Frame>) -> Option<()> {
         let frame = frames.last_mut()?;
         let mut place = &self.edges[frame.place as usize];
         loop {
@@ -155,7 +154,7 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
             match edge.op {
                 Op::Enter | Op::OpenArray => return self.open(frames, edge, here),
                 Op::Close => return self.close(frames, edge.advance.into(), edge.literal.len.into()),
-                _ => self.leaf(frame, edge, here, cold)?,
+                _ => self.leaf(frame, edge, here)?,
             }
             place = edge;
         }
@@ -188,11 +187,11 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
     }
 
     #[inline(always)]
-    fn leaf(&mut self, frame: &mut Frame, edge: &Edge, here: &Here, cold: &mut Cold<'_>) -> Option<()> {
+    fn leaf(&mut self, frame: &mut Frame, edge: &Edge, here: &Here) -> Option<()> {
         let room: &mut Room = self.out.get_mut(self.len..)?.first_chunk_mut()?;
         let leaf =
             Leaf { vector: self.vector, tables: self.tables, edge, here, start: W::separator(room, frame.count) };
-        let (Ends { input, output }, notes) = leaf.convert::<R, W>(room, cold)?;
+        let (Ends { input, output }, notes) = leaf.convert::<R, W>(room)?;
         let mark = &mut self.marks[edge.slot as usize];
         let is_member = edge.extras & extra::ITEM == 0;
         if self.pos + input > self.limit || (is_member && mark.stamp == frame.serial) {
@@ -216,7 +215,7 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
                 frame.keys_left -= u32::from(is_key);
             }
             if let Some(head) = head {
-                place_key(cold, edge, frame, self.marks, &mut self.out[head as usize..self.len + output]);
+                place_key(self.slots, edge, frame, self.marks, &mut self.out[head as usize..self.len + output]);
             }
         }
         self.pass(frame, edge, input, output);

@@ -56,6 +56,12 @@ pub(super) trait QuickWrite {
         copy(room, at, here, span)
     }
 
+    /// Whether a number's text is all that it needs.
+    const COPIES_DIGITS: bool = true;
+
+    /// Text that may need escaping, but has no control characters.
+    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize>;
+
     /// `out[..len]` is the tape's buffer. Gives its new length, or `None` to leave it to the walk.
     #[inline(always)]
     fn close(out: &mut [u8], len: usize, closing: Closing<'_>, pool: &[Block]) -> Option<usize> {
@@ -104,9 +110,30 @@ fn put_many_digits(room: &mut Room, at: usize, number: u64) -> usize {
     at + text.len()
 }
 
+#[inline(always)]
+fn escaped(room: &mut Room, mut at: usize, text: &[u8], escape: impl Fn(u8) -> Option<&'static [u8]>) -> Option<usize> {
+    for &byte in text {
+        match escape(byte) {
+            None => (*room.get_mut(at)?, at) = (byte, at + 1),
+            Some(bytes) => at = put_bytes(room, at, bytes)?,
+        }
+    }
+    Some(at)
+}
+
+#[inline(always)]
+fn put_bytes(room: &mut Room, at: usize, bytes: &[u8]) -> Option<usize> {
+    room.get_mut(at..at + bytes.len())?.copy_from_slice(bytes);
+    Some(at + bytes.len())
+}
+
 pub(super) struct Json;
 
 impl QuickWrite for Json {
+    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize> {
+        escaped(room, at, text, crate::write::json::escape)
+    }
+
     const SPECIAL: &[u8] = b"\"\\";
 
     #[inline(always)]
@@ -121,6 +148,10 @@ pub(super) struct Xml;
 impl QuickWrite for Xml {
     const IS_FLAT: bool = true;
     const SPECIAL: &[u8] = b"<>&";
+
+    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize> {
+        escaped(room, at, text, crate::write::xml::markup)
+    }
 
     #[inline(always)]
     fn close(out: &mut [u8], len: usize, closing: Closing<'_>, pool: &[Block]) -> Option<usize> {
@@ -141,6 +172,12 @@ fn put_head(room: &mut Room, at: usize, major: u8, argument: u64) -> usize {
 
 impl QuickWrite for Cbor {
     const HAS_SUFFIX: bool = false;
+    const COPIES_DIGITS: bool = false;
+
+    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize> {
+        let at = put_head(room, at, TEXT, text.len() as u64);
+        put_bytes(room, at, text)
+    }
 
     #[inline(always)]
     fn integer(room: &mut Room, at: usize, integer: Integer, _: Option<&Block>, _: bool) -> usize {
@@ -201,6 +238,12 @@ fn put_record(room: &mut Room, at: usize, kind: u8, scale: u8, number: u64) -> u
 impl QuickWrite for Events {
     const IS_FLAT: bool = true;
     const HAS_SUFFIX: bool = false;
+    const COPIES_DIGITS: bool = false;
+
+    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize> {
+        let at = put_record(room, at, record::STRING, 0, text.len() as u64);
+        put_bytes(room, at, text)
+    }
 
     #[inline(always)]
     fn integer(room: &mut Room, at: usize, integer: Integer, _: Option<&Block>, is_signed: bool) -> usize {

@@ -323,7 +323,7 @@ impl Machine {
                 Phase::Within => match self.look_for_annotations(view, arena) {
                     None => return Ok(Progress::Starved),
                     Some(clear) if !has_sprinted && clear > self.pos && self.top().context != 0 => {
-                        self.sprint(view, stop.min(fed).min(clear), arena);
+                        self.sprint(view, stop.min(fed).min(clear));
                         has_sprinted = true;
                         continue;
                     }

@@ -24,8 +24,13 @@ static CONTROLS: [[u8; 6]; 32] = {
 };
 
 /// The inside of a string.
-pub(crate) fn text(out: &mut Tape, text: &str) {
-    escaped(out, text, |byte| match byte {
+fn text(out: &mut Tape, text: &str) {
+    escaped(out, text, escape);
+}
+
+#[inline]
+pub(crate) fn escape(byte: u8) -> Option<&'static [u8]> {
+    match byte {
         b'"' => Some(b"\\\""),
         b'\\' => Some(b"\\\\"),
         b' '.. => None,
@@ -33,7 +38,7 @@ pub(crate) fn text(out: &mut Tape, text: &str) {
         b'\r' => Some(b"\\r"),
         b'\t' => Some(b"\\t"),
         _ => Some(&CONTROLS[usize::from(byte)]),
-    });
+    }
 }
 
 fn string(out: &mut Tape, content: &str) {

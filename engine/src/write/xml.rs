@@ -35,7 +35,7 @@ fn attribute_text(out: &mut Tape, text: &str) {
 }
 
 #[inline]
-fn markup(byte: u8) -> Option<&'static [u8]> {
+pub(crate) fn markup(byte: u8) -> Option<&'static [u8]> {
     match byte {
         b'<' => Some(b"&lt;"),
         b'>' => Some(b"&gt;"),

@@ -79,7 +79,8 @@ impl Table {
         let mut state = 0;
         for &[first, second] in value.as_chunks().0 {
             let column = usize::from(self.leading[usize::from(first)]) + self.column(second);
-            match self.cells.get(state + column) {
+            // Slicing first keeps the sum out of the chain of loads.
+            match self.cells[column..].get(state) {
                 Some(&next) => state = usize::from(next),
                 None => return state as u16,
             }

@@ -54,7 +54,7 @@ impl Window {
             (self.len, self.base) = (self.len - passed, self.base + passed as u64);
         }
         // Each slide must buy room in proportion to what it moves.
-        self.reserve((2 * size).max(self.len / 4));
+        self.reserve((4 * size).max(self.len / 4));
     }
 
     pub(crate) fn extend(&mut self, bytes: &[u8]) {

@@ -7,7 +7,7 @@ use super::read::{LONGEST, QuickRead};
 use super::ready::block;
 use super::sprint::{Here, Room};
 use super::write::QuickWrite;
-use super::{Edge, Op, Rules};
+use super::{Edge, Rules};
 use crate::report::Notes;
 use crate::types::text;
 use crate::vector::{Block, Vector};
@@ -38,14 +38,14 @@ pub(super) struct Leaf<'l, V> {
 }
 
 impl Rules {
-    #[inline(always)]
+    #[inline(never)]
     fn allow_text(&self, bytes: &[u8], characters: usize) -> bool {
-        for ty in &self.strings {
-            if text::fits(ty, bytes, characters) {
-                return true;
-            }
-        }
-        self.strings.is_empty()
+        self.strings.is_empty() || self.strings.iter().any(|ty| text::fits(ty, bytes, characters))
+    }
+
+    #[inline(always)]
+    fn allow_ascii(&self, bytes: &[u8]) -> bool {
+        matches!(&self.patterns, Some(patterns) if patterns.is_match(bytes)) || self.allow_text(bytes, bytes.len())
     }
 
     #[inline(never)]
@@ -55,22 +55,7 @@ impl Rules {
     }
 }
 
-impl<V: Vector> Leaf<'_, V> {
-    #[inline(always)]
-    pub(super) fn convert<R: QuickRead, W: QuickWrite>(self, room: &mut Room) -> Option<(Ends, Notes)> {
-        let quick = match self.edge.op {
-            Op::Integer if R::HAS_FIRST && self.edge.is_quoted => self.integer::<R, W>(room, true),
-            Op::Integer => self.integer::<R, W>(room, false),
-            Op::Text => self.text::<R, W>(room),
-            Op::Decimal => self.decimal::<R, W>(room),
-            _ => None,
-        };
-        match quick {
-            Some(ends) => Some((ends, self.edge.notes)),
-            None => self.remembered::<R>(room),
-        }
-    }
-
+impl<'l, V: Vector> Leaf<'l, V> {
     #[inline(always)]
     fn rules(&self) -> &Rules {
         &self.tables.rules[self.edge.link as usize]
@@ -102,9 +87,9 @@ impl<V: Vector> Leaf<'_, V> {
     }
 
     #[inline(always)]
-    fn integer<R: QuickRead, W: QuickWrite>(self, room: &mut Room, is_quoted: bool) -> Option<Ends> {
+    pub(super) fn integer<R: QuickRead, W: QuickWrite>(self, room: &mut Room, is_quoted: bool) -> Option<Ends> {
         let edge = self.edge;
-        let unread = if W::COPIES_DIGITS { edge.free_digits.into() } else { 0 };
+        let unread = if W::COPIES_DIGITS { edge.free_length.into() } else { 0 };
         let integer = R::integer(self.vector, self.here, edge.advance.into(), is_quoted, unread)?;
         let is_usual = !integer.is_negative & (integer.magnitude.wrapping_sub(edge.least) <= edge.span);
         if !is_usual && !self.rules().allow_number(integer.is_negative, integer.magnitude) {
@@ -117,7 +102,7 @@ impl<V: Vector> Leaf<'_, V> {
     }
 
     #[inline(always)]
-    fn text<R: QuickRead, W: QuickWrite>(self, room: &mut Room) -> Option<Ends> {
+    pub(super) fn text<R: QuickRead, W: QuickWrite>(self, room: &mut Room) -> Option<Ends> {
         let (from, at) = (usize::from(self.edge.advance), self.begin(room));
         let span = match R::text(self.vector, self.here, from, W::SPECIAL) {
             Some(span) if (1..=LONGEST).contains(&span.len) => span,
@@ -130,14 +115,14 @@ impl<V: Vector> Leaf<'_, V> {
         };
         let end = self.closed::<R>(span.end)?;
         let at = W::text(room, at, self.here, span);
-        if !self.rules().allow_text(&self.here[span.start..][..span.len], span.len) {
+        if span.len > self.edge.free_length.into() && !self.rules().allow_ascii(&self.here[span.start..][..span.len]) {
             return None;
         }
         self.finish::<W>(room, end, at)
     }
 
     #[inline(always)]
-    fn decimal<R: QuickRead, W: QuickWrite>(self, room: &mut Room) -> Option<Ends> {
+    pub(super) fn decimal<R: QuickRead, W: QuickWrite>(self, room: &mut Room) -> Option<Ends> {
         let (digits, end) = R::decimal(self.here, self.edge.advance.into(), self.edge.is_quoted, self.rules().scale)?;
         let digits = i64::try_from(digits).ok()?;
         if !self.rules().allow_number(digits < 0, digits.unsigned_abs()) {
@@ -149,7 +134,7 @@ impl<V: Vector> Leaf<'_, V> {
     }
 
     #[inline(always)]
-    fn remembered<R: QuickRead>(self, room: &mut Room) -> Option<(Ends, Notes)> {
+    pub(super) fn remembered<R: QuickRead>(self, room: &mut Room) -> Option<(Ends, &'l Notes)> {
         let (at, is_void) = (usize::from(self.edge.advance), R::IS_FLAT && self.edge.inner.left == 0);
         let end = if is_void { at } else { R::extent(self.vector, self.here, at)? };
         if end - at > u8::MAX.into() {
@@ -158,7 +143,7 @@ impl<V: Vector> Leaf<'_, V> {
         let memo = self.tables.memos.find(self.vector, self.edge.id, self.here, at..end, self.tables.pool)?;
         Some((
             Ends { input: self.closed::<R>(end)?, output: memo.out.put(room, self.start, self.tables.pool) },
-            memo.notes,
+            &memo.notes,
         ))
     }
 }

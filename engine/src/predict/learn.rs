@@ -1,6 +1,6 @@
 //! Turns the walk's steps into edges.
 
-use yangtze_schema::Type;
+use yangtze_schema::{StringType, Type};
 
 use super::quick::{leading_strings, members};
 use super::ready::Ready;
@@ -188,7 +188,7 @@ impl Machine {
             return;
         }
         let current = match edge.op {
-            Op::Integer => Some(Quick::Integer { is_quoted: edge.is_quoted }),
+            Op::Integer | Op::QuotedInteger => Some(Quick::Integer { is_quoted: edge.is_quoted }),
             Op::Decimal => Some(Quick::Decimal { is_quoted: edge.is_quoted }),
             Op::Text => Some(Quick::Text),
             _ => None,
@@ -218,6 +218,13 @@ impl Machine {
             (Quick::Text, _) => {
                 (edge.op, rules.strings) =
                     (Op::Text, ty.iter().flat_map(|ty| leading_strings(ty, readers.syntax)).cloned().collect());
+                let first = rules.strings.first();
+                let lengths = first.map_or(0..=u64::MAX, |first| first.lengths()[0].clone());
+                let longest = if *lengths.start() <= 1 { *lengths.end() } else { 0 };
+                match first.and_then(StringType::patterns) {
+                    None => edge.free_length = longest.min(u8::MAX.into()) as u8,
+                    Some(patterns) => rules.patterns = (longest >= u8::MAX.into()).then(|| patterns.clone()),
+                }
                 Bare::Text
             }
             (Quick::Decimal { is_quoted }, Some(Type::Decimal(ty))) => {
@@ -232,8 +239,9 @@ impl Machine {
                 let widest = rules.ranges.iter().max_by_key(|range| range.end() - range.start().max(&0))?;
                 let (least, greatest) =
                     (u64::try_from(*widest.start().max(&0)).ok()?, u64::try_from(*widest.end()).ok()?);
-                (edge.op, edge.is_quoted, edge.least, edge.span) = (Op::Integer, is_quoted, least, greatest - least);
-                edge.free_digits = if least == 0 { greatest.saturating_add(1).ilog10() as u8 } else { 0 };
+                (edge.op, edge.is_quoted, edge.least, edge.span) =
+                    (if is_quoted { Op::QuotedInteger } else { Op::Integer }, is_quoted, least, greatest - least);
+                edge.free_length = if least == 0 { greatest.saturating_add(1).ilog10() as u8 } else { 0 };
                 edge.is_signed = integer.is_some_and(|integer| integer.is_signed());
                 if integer.is_some_and(|integer| integer.bits() == 64) { Bare::WideNumber } else { Bare::SmallInteger }
             }

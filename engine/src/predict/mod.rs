@@ -19,7 +19,7 @@ mod write;
 use std::cell::Cell;
 
 use foldhash::HashMap;
-use yangtze_schema::StringType;
+use yangtze_schema::{Patterns, StringType};
 
 use crate::Options;
 use crate::read::{Level, Shape, Syntax};
@@ -66,6 +66,8 @@ enum Op {
     #[default]
     Miss,
     Integer,
+    /// In JSON only.
+    QuotedInteger,
     Text,
     Decimal,
     /// A leaf whose values are looked up among those seen before.
@@ -102,8 +104,8 @@ struct Edge {
     prefix_out: Ready,
     /// Its own number.
     id: u32,
-    /// Any integer of this many digits is in range.
-    free_digits: u8,
+    /// Any integer of this many digits is in range, and any text of this many characters is allowed.
+    free_length: u8,
     /// The widest range of integers that are not negative.
     least: u64,
     span: u64,
@@ -128,6 +130,8 @@ struct Edge {
 struct Rules {
     /// Text must fit one of these, if there are any.
     strings: Box<[StringType]>,
+    /// Those of the first string, if they alone decide. Most text needs no more.
+    patterns: Option<Patterns>,
     /// Of an integer, or of a decimal's digits.
     ranges: Box<[std::ops::RangeInclusive<i128>]>,
     scale: u8,

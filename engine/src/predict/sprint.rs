@@ -143,34 +143,64 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
     /// Takes the leaves of the top frame, and then the step that opens another frame or closes this one.
     #[inline(always)]
     fn frame(&mut self, frames: &mut Vec<Frame>) -> Option<()> {
-        let frame = frames.last_mut()?;
+        let (frame, outer) = frames.split_last_mut()?;
         let mut place = &self.edges[frame.place as usize];
-        loop {
-            let here: &Here = self.input.get(self.pos..)?.first_chunk()?;
+        let (advance, seen) = loop {
+            if self.pos > self.input.len().checked_sub(REACH)? || self.len > self.out.len().checked_sub(REACH)? {
+                return None;
+            }
+            let here: &Here = self.input[self.pos..].first_chunk()?;
             if let Some(advance) = R::implicit_end(frame.level.left, here) {
-                return self.close(frames, advance, advance);
+                break (advance, advance);
             }
-            let edge = self.edge_after(place, frame, here)?;
-            match edge.op {
-                Op::Enter | Op::OpenArray => return self.open(frames, edge, here),
-                Op::Close => return self.close(frames, edge.advance.into(), edge.literal.len.into()),
-                _ => self.leaf(frame, edge, here)?,
-            }
+            let edge = self.candidate(place, here);
+            let room: &mut Room = self.out[self.len..].first_chunk_mut()?;
+            let leaf =
+                Leaf { vector: self.vector, tables: self.tables, edge, here, start: W::separator(room, frame.count) };
+            let quick = match edge.op {
+                Op::QuotedInteger if R::HAS_FIRST => leaf.integer::<R, W>(room, true),
+                Op::Integer => leaf.integer::<R, W>(room, false),
+                Op::Text => leaf.text::<R, W>(room),
+                Op::Decimal => leaf.decimal::<R, W>(room),
+                Op::Memo | Op::QuotedInteger => None,
+                Op::Enter | Op::OpenArray => {
+                    let output = edge.prefix_out.put(room, leaf.start, self.tables.pool);
+                    let inner = self.open(frame, edge, here, output)?;
+                    frames.push(inner);
+                    return Some(());
+                }
+                Op::Close => break (edge.advance.into(), edge.literal.len.into()),
+                Op::Miss => {
+                    promote(place, self.search(frame, here)?.id);
+                    continue;
+                }
+            };
+            let (ends, notes) = match quick {
+                Some(ends) => (ends, &edge.notes),
+                None => leaf.remembered::<R>(room)?,
+            };
+            self.commit(frame, edge, ends, notes)?;
             place = edge;
-        }
+        };
+        self.close(frame, outer, advance, seen)?;
+        frames.pop();
+        Some(())
     }
 
     #[inline(always)]
-    fn edge_after(&self, place: &Edge, frame: &Frame, here: &Here) -> Option<&'s Edge> {
+    fn candidate(&self, place: &Edge, here: &Here) -> &'s Edge {
         for candidate in &place.next {
             let edge = &self.edges[candidate.get() as usize];
             if edge.literal.is_at(self.vector, here, 0, self.tables.pool) {
-                if edge.op == Op::Miss {
-                    break;
-                }
-                return Some(edge);
+                return edge;
             }
         }
+        &self.edges[0]
+    }
+
+    /// Tries all the edges of the frame's context.
+    #[inline(always)]
+    fn search(&self, frame: &Frame, here: &Here) -> Option<&'s Edge> {
         // One literal may start another, as a comma does a comma and a space, so the longest wins.
         let (is_first, mut best): (_, Option<&Edge>) = (R::HAS_FIRST && frame.level.left == 0, None);
         for &id in &self.members[self.edges[frame.context as usize].link as usize] {
@@ -182,24 +212,22 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
                 best = Some(edge);
             }
         }
-        promote(place, best?.id);
         best
     }
 
     #[inline(always)]
-    fn leaf(&mut self, frame: &mut Frame, edge: &Edge, here: &Here) -> Option<()> {
-        let room: &mut Room = self.out.get_mut(self.len..)?.first_chunk_mut()?;
-        let leaf =
-            Leaf { vector: self.vector, tables: self.tables, edge, here, start: W::separator(room, frame.count) };
-        let (Ends { input, output }, notes) = leaf.convert::<R, W>(room)?;
+    fn commit(&mut self, frame: &mut Frame, edge: &Edge, Ends { input, output }: Ends, notes: &Notes) -> Option<()> {
         let mark = &mut self.marks[edge.slot as usize];
-        let is_member = edge.extras & extra::ITEM == 0;
-        if self.pos + input > self.limit || (is_member && mark.stamp == frame.serial) {
+        if self.pos + input > self.limit {
             return None;
         }
-        if edge.extras == 0 {
+        if edge.extras == 0 && mark.stamp != frame.serial {
             mark.stamp = frame.serial;
         } else {
+            let is_member = edge.extras & extra::ITEM == 0;
+            if is_member && mark.stamp == frame.serial {
+                return None;
+            }
             let is_key = edge.extras & extra::KEY != 0;
             let head = if W::IS_FLAT && is_key && frame.count > 0 {
                 Some(frame.head.checked_sub(self.out_base)?)
@@ -207,7 +235,7 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
                 None
             };
             if !notes.is_empty() {
-                count_notes(self.report, notes)?;
+                count_notes(self.report, *notes)?;
             }
             if is_member {
                 let value_at = self.base + self.pos as u64 + u64::from(edge.advance);
@@ -229,10 +257,9 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
     }
 
     #[inline(always)]
-    fn open(&mut self, frames: &mut Vec<Frame>, edge: &Edge, here: &Here) -> Option<()> {
-        let (frame, opens_array) = (frames.last_mut()?, edge.op == Op::OpenArray);
+    fn open(&mut self, frame: &mut Frame, edge: &Edge, here: &Here, output: usize) -> Option<Frame> {
+        let opens_array = edge.op == Op::OpenArray;
         let (left, end) = R::open(here, edge.advance.into(), opens_array, edge.inner.left)?;
-        let room: &mut Room = self.out.get_mut(self.len..)?.first_chunk_mut()?;
         let (mark, is_member) = (&mut self.marks[edge.slot as usize], edge.extras & extra::ITEM == 0);
         let may_recur = R::IS_FLAT && W::IS_FLAT && opens_array;
         if self.pos + end.max(edge.literal.len.into()) > self.limit
@@ -246,11 +273,10 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
         if is_member {
             mark.stamp = frame.serial;
         }
-        let (start, separator) = (self.out_base + self.len as u64, W::separator(room, frame.count));
-        let output = edge.prefix_out.put(room, separator, self.tables.pool);
+        let start = self.out_base + self.len as u64;
         self.pass(frame, edge, end, output);
         *self.serial += 1;
-        frames.push(Frame {
+        Some(Frame {
             level: Level { left, scope: edge.inner.scope },
             serial: *self.serial,
             count: 0,
@@ -265,14 +291,12 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
             link: NO_LINK,
             flags: 0,
             shape: if opens_array { Shape::Array } else { Shape::Object },
-        });
-        Some(())
+        })
     }
 
     /// It takes `seen` bytes to know that the frame ends, of which `advance` are its own.
     #[inline(always)]
-    fn close(&mut self, frames: &mut Vec<Frame>, advance: usize, seen: usize) -> Option<()> {
-        let frame = frames.last()?;
+    fn close(&mut self, frame: &Frame, outer: &mut [Frame], advance: usize, seen: usize) -> Option<()> {
         if frame.flags != 0 || frame.keys_left != 0 || frame.context == 0 || self.pos + seen > self.limit {
             return None;
         }
@@ -281,14 +305,10 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
         let closing = Closing { size, count, is_array, closer, hold: self.hold };
         (self.len, self.pos) = (W::close(self.out, self.len, closing, self.tables.pool)?, self.pos + advance);
         // In XML more entries may follow later.
-        let may_resume = R::IS_FLAT && !W::IS_FLAT && is_array;
-        if may_resume {
-            let mark = &mut self.marks[frame.slot as usize];
+        if R::IS_FLAT && !W::IS_FLAT && is_array {
+            let (mark, parent) = (&mut self.marks[frame.slot as usize], outer.len() - 1);
             (mark.at, mark.size, mark.extra) = (frame.head, size, count);
-        }
-        frames.pop();
-        if may_resume && let Some(parent) = frames.last_mut() {
-            parent.pin = parent.pin.min(content_end);
+            outer[parent].pin = outer[parent].pin.min(content_end);
         }
         Some(())
     }

@@ -72,14 +72,14 @@ pub(super) trait QuickWrite {
 
 #[inline(always)]
 fn copy(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
-    let mut done = 0;
-    loop {
-        room[at + done..at + done + WIDTH].copy_from_slice(block(here, span.start + done));
-        done += WIDTH;
-        if done >= span.len {
-            return at + span.len;
+    room[at..at + WIDTH].copy_from_slice(block(here, span.start));
+    if span.len > WIDTH {
+        room[at + WIDTH..at + 2 * WIDTH].copy_from_slice(block(here, span.start + WIDTH));
+        if span.len > 2 * WIDTH {
+            room[at..][..span.len].copy_from_slice(&here[span.start..][..span.len]);
         }
     }
+    at + span.len
 }
 
 /// Without a branch on the number of digits, up to sixteen.

@@ -99,12 +99,14 @@ impl Patterns {
     /// Whether the whole value meets every pattern, in time linear in its length.
     ///
     /// Bytes that are not UTF-8 never match.
-    #[inline]
+    #[inline(always)]
     pub fn is_match(&self, utf8: &[u8]) -> bool {
-        match self.table().and_then(|table| table.is_match(utf8)) {
-            Some(verdict) => verdict,
-            None => self.is_general_match(utf8),
+        if let Some(Some(table)) = self.0.table.get()
+            && let Some(verdict) = table.is_match(utf8)
+        {
+            return verdict;
         }
+        self.is_first_or_general_match(utf8)
     }
 
     /// The first pattern that the value breaks, and whether it has `modifier invert-match`.
@@ -131,6 +133,10 @@ impl Patterns {
     }
 
     #[cold]
+    fn is_first_or_general_match(&self, utf8: &[u8]) -> bool {
+        self.table().and_then(|table| table.is_match(utf8)).unwrap_or_else(|| self.is_general_match(utf8))
+    }
+
     fn is_general_match(&self, utf8: &[u8]) -> bool {
         str::from_utf8(utf8).is_ok_and(|text| self.first_failing(text).is_none())
     }

@@ -65,7 +65,7 @@ impl Table {
     }
 
     /// None if the answer depends on a character beyond ASCII.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_match(&self, value: &[u8]) -> Option<bool> {
         match if self.odd_verdicts == 0 { self.run_bytes(value) } else { self.run_pairs(value) } {
             ACCEPTED => Some(true),
@@ -74,7 +74,7 @@ impl Table {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_pairs(&self, value: &[u8]) -> u16 {
         let mut state = 0;
         for &[first, second] in value.as_chunks().0 {
@@ -100,12 +100,12 @@ impl Table {
         self.finish(state, self.verdict)
     }
 
-    #[inline]
+    #[inline(always)]
     fn column(&self, byte: u8) -> usize {
         usize::from(self.symbol[usize::from(byte)])
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(&self, state: usize, column: usize) -> u16 {
         self.cells.get(state + column).copied().unwrap_or(state as u16)
     }

@@ -58,10 +58,10 @@ impl Dfa {
         let alphabet = Alphabet::new(classes.iter().flatten().copied());
         let width = alphabet.symbols.len();
         let mut all = Dfa { width, next: vec![0; width], accepting: vec![true] };
-        for (regex, classes) in regexes.iter().zip(classes) {
+        for (index, (regex, classes)) in regexes.iter().zip(classes).enumerate() {
             let symbols: Vec<u128> = classes.into_iter().map(|class| alphabet.symbols_of(class)).collect();
             let one = Dfa::determinise(&Nfa::new(&regex.expr, &symbols)?, width)?.shrunk();
-            all = all.intersect(&one, regex.inverted)?.shrunk();
+            all = if index == 0 && !regex.inverted { one } else { all.intersect(&one, regex.inverted)?.shrunk() };
         }
         Some((alphabet, all))
     }

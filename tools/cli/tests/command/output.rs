@@ -7,13 +7,13 @@ use crate::{Folder, INVALID, JSON, XML, large_document, open_list};
 fn the_name_chooses_format_and_compression() {
     let (folder, document) = (Folder::new(), large_document());
     for (name, start) in
-        [("a.xml", &b"<c"[..]), ("a.CBOR", b"\xa1"), ("a.json.gz", b"\x1f\x8b"), ("a.cbor.zst", b"\x28\xb5")]
+        [("a.xml", &b"<c"[..]), ("a.CBOR", b"\xbf"), ("a.json.gz", b"\x1f\x8b"), ("a.cbor.zst", b"\x28\xb5")]
     {
         folder.run(&format!("convert -o {name}"), &document).exits(0).prints("");
         assert!(fs::read(folder.path(name)).unwrap().starts_with(start), "{name}");
         folder.run(&format!("convert {name}"), "").exits(0).prints(&document);
     }
-    assert_eq!(zstd::decode_all(fs::File::open(folder.path("a.cbor.zst")).unwrap()).unwrap()[0], 0xa1);
+    assert_eq!(zstd::decode_all(fs::File::open(folder.path("a.cbor.zst")).unwrap()).unwrap()[0], 0xbf);
 }
 
 #[test]

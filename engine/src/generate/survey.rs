@@ -6,6 +6,7 @@ use yangtze_schema::{Node, NodeKind, Schema, Type};
 
 use super::domain::Domain;
 use super::shape::{Entries, Kind, Pin, Shape, ancestry, is_data};
+use crate::walk::plan::is_filter;
 use crate::{Error, ErrorKind};
 
 /// With a list counting twice, as in JSON, two documents of this depth fit the default nesting limit: one and its anydata.
@@ -121,6 +122,10 @@ impl Survey<'_> {
                 let has_its_target = pin.is_some_and(|pin| pin.leaves.len() > 1 && pin.leaves[0] == *node);
                 let unsure = has_xpath(node) || (is_reference(node) && !has_its_target);
                 Ok(Shape::new(node, Kind::Leaf(domain), required, unsure))
+            }
+            // No schema types a subtree filter, so only an empty one is the same in every encoding.
+            NodeKind::Anydata | NodeKind::Anyxml if is_filter(node) => {
+                Ok(Shape::new(node, Kind::Container(Vec::new()), required, has_xpath(node)))
             }
             NodeKind::Anydata | NodeKind::Anyxml => Ok(Shape::new(node, Kind::Any, required, has_xpath(node))),
             NodeKind::List | NodeKind::LeafList => {

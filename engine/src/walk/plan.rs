@@ -131,7 +131,7 @@ impl std::ops::IndexMut<u32> for Plan {
 }
 
 /// RFC 6241 6, RFC 5277 3.6, RFC 8526 3.1.1, RFC 8639 2.2 and RFC 8641 3.6.
-fn is_filter(node: &Node) -> bool {
+pub(crate) fn is_filter(node: &Node) -> bool {
     let is_netconf = matches!(node.module().name(), "ietf-netconf" | "notifications");
     node.name().ends_with("subtree-filter") || (node.name() == "filter" && is_netconf)
 }

@@ -48,14 +48,17 @@ fn paths_below(schema: &Schema, parent: Option<&Node>, paths: &mut BTreeSet<Stri
 }
 
 #[test]
-fn every_node_that_can_be_valid_comes_up() {
+fn every_node_that_can_be_valid_comes_up_and_is_valid() {
     let schema = schema();
     let mut missing = BTreeSet::new();
     paths_below(&schema, None, &mut missing);
     for content in CONTENTS {
         let mut generator = generator(&schema, content);
+        let mut checker = Transcoder::new(&schema, Options::default().content(content)).unwrap();
         for seed in 0..30 {
-            let found = values(&schema, content, &generator.write(seed, Vec::new()).unwrap());
+            let document = generator.write(seed, Vec::new()).unwrap();
+            checker.check(&document[..], |fault| panic!("{content}, seed {seed}: {fault}")).unwrap();
+            let found = values(&schema, content, &document);
             missing.retain(|path| !found.contains_key(path));
         }
     }

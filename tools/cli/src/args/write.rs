@@ -65,6 +65,11 @@ impl WriteArgs {
         })
     }
 
+    /// Whether the output is XML without an envelope.
+    pub(crate) fn is_bare_xml(&self) -> bool {
+        self.format() == Format::Xml && self.envelope == Envelope::None
+    }
+
     /// Opens the output, and gives the options that suit it.
     pub(crate) fn open(&self) -> Result<(Output, Options), Failure> {
         let output = Output::open(self.destination.path())?;

@@ -2,8 +2,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
-use yangtze::Content;
 use yangtze::generate::Generator;
+use yangtze::{Content, Envelope};
 
 use crate::args::{Files, SchemaArgs, Size, WriteArgs, contents, one_of};
 use crate::console::name_of;
@@ -75,6 +75,10 @@ impl Generate {
         }
         let (mut output, options) = self.write.open()?;
         let options = if self.count.is_some() { options.pretty(false) } else { options };
+        // A message needs one root element, and a datastore has many.
+        let is_datastore = self.at.is_none() && matches!(self.content, None | Some(Content::Data | Content::Config));
+        let needs_root = self.count.is_some() && is_datastore && self.write.is_bare_xml();
+        let options = if needs_root { options.envelope(Envelope::Netconf) } else { options };
         let options = self.content.into_iter().fold(options, |options, content| options.content(content));
         let schema = self.schema.load(&files)?;
         let generator = Generator::new(&schema, options)?.size(self.size.0).avoid_xpath(self.avoid_xpath);

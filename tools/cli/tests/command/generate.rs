@@ -14,7 +14,7 @@ fn a_seed_gives_one_valid_document() {
 fn a_count_gives_a_stream_with_the_seeds_counting_up() {
     let folder = Folder::new();
     for size in ["300", "200K"] {
-        let command = format!("generate -m m --at /m:c --size {size}");
+        let command = format!("generate -m m --size {size}");
         let each = [4, 5, 6].map(|seed| folder.run(&format!("{command} --seed {seed}"), "").stdout().to_owned());
         for format in ["json", "xml", "cbor"] {
             folder.run(&format!("{command} --seed 4 --count 3 -f {format} -o out"), "").exits(0);

@@ -2,6 +2,7 @@
 //! the cases in `corpus/`.
 #![cfg(target_os = "linux")]
 
+mod examples;
 mod faults;
 mod generate;
 mod output;

@@ -93,7 +93,8 @@ impl<'a> Cursor<'a> {
     /// The bytes from `start` up to here, as text.
     pub(crate) fn text_since(&self, start: usize) -> Step<&'a str> {
         simdutf8::compat::from_utf8(&self.bytes[start..self.pos]).map_err(|error| {
-            let refusal = Error::new(ErrorKind::Encoding, "the text is not valid UTF-8");
+            let refusal = Error::new(ErrorKind::Encoding, "the text is not valid UTF-8")
+                .with_hint("save the file as UTF-8; XML may instead declare its encoding");
             refusal.at(self.base + (start + error.valid_up_to()) as u64).into()
         })
     }

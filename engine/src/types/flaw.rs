@@ -59,6 +59,7 @@ fn kind_of(scalar: Scalar<'_>) -> &'static str {
     match scalar {
         Scalar::Lexical(_) => "text",
         Scalar::String(_) => "a string",
+        Scalar::Number(digits) if digits.contains(['.', 'e', 'E']) => "a number with a fraction or exponent",
         Scalar::Number(_) => "a number",
         Scalar::Integer(_) => "an integer",
         Scalar::Boolean(_) => "a boolean",

@@ -39,7 +39,11 @@ impl Svg {
 
     /// Draws the bars, and gives their lower edge.
     fn bars(&mut self, Throughput { model, pairs, peers }: &Throughput) -> f64 {
-        self.title(20.0, "Throughput", &format!("MB/s of input on one thread, {model} workload"));
+        self.title(
+            20.0,
+            "Throughput",
+            &format!("MB/s of input on one thread, {model} workload; yangtze is blue, its peers orange"),
+        );
         let most = peers.iter().map(|peer| &peer.1).chain(pairs).fold(1.0, |most, &rate| rate.max(most));
         let ours = FORMATS.iter().zip(pairs.chunks(FORMATS.len())).map(|(&from, rates)| {
             (OURS, FORMATS.iter().zip(rates).map(|(&to, &rate)| (pair(from, to), rate)).collect())
@@ -61,8 +65,9 @@ impl Svg {
     fn memory(&mut self, series: &[Memory], bottom: f64) {
         self.title(PLOT_LEFT - 50.0, "Peak memory", "MiB for JSON to XML; both scales are logarithmic");
         let points = || series.iter().flat_map(|memory| &memory.points);
-        let across = Scale::new(points().map(|point| point.0 / MB), PLOT_LEFT, PLOT_RIGHT);
-        let up = Scale::new(points().map(|point| point.1 / MIB), bottom, TOP);
+        // An input a hair beyond a power of ten does not earn a further decade.
+        let across = Scale::new(points().map(|point| point.0 / MB), 0.05, PLOT_LEFT, PLOT_RIGHT);
+        let up = Scale::new(points().map(|point| point.1 / MIB), 0.0, bottom, TOP);
         for (value, x) in across.ticks() {
             self.line(&[(x, TOP), (x, bottom)], "#ddd", 1);
             self.text(x, bottom + 16.0, "middle", &value);
@@ -80,7 +85,7 @@ impl Svg {
             );
             if let Some((&(x, y), (_, peak))) = line.last().zip(points.last()) {
                 let style = format!(r#"fill="{colour}" text-anchor="end""#);
-                self.label(x, y - 12.0, &style, &format!("{program}: {} MiB", figure(peak / MIB)));
+                self.label(x, y - 9.0, &style, &format!("{program}: {} MiB", figure(peak / MIB)));
             }
         }
     }
@@ -95,9 +100,10 @@ struct Scale {
 }
 
 impl Scale {
-    fn new(values: impl Iterator<Item = f64>, from: f64, to: f64) -> Self {
-        // A value a hair beyond a power of ten does not earn a further decade.
-        let powers = values.map(f64::log10).map(|power| ((power + 0.05).floor() as i32, (power - 0.05).ceil() as i32));
+    /// Values may lie `slack` decades outside it.
+    fn new(values: impl Iterator<Item = f64>, slack: f64, from: f64, to: f64) -> Self {
+        let powers =
+            values.map(f64::log10).map(|power| ((power + slack).floor() as i32, (power - slack).ceil() as i32));
         let (lowest, highest) =
             powers.fold((0, 1), |(lowest, highest), (low, high)| (lowest.min(low), highest.max(high)));
         Self { lowest, highest, from, to }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use base64_simd::{AsOut, STANDARD};
+use base64_simd::AsOut;
 use yangtze_schema::{BinaryType, StringType};
 
 use super::{Checked, Flaw, Reading, Typed, Typer};
@@ -67,7 +67,8 @@ impl<'a> Typer<'_, 'a> {
                     }
                     text = joined.into_bump_slice();
                 }
-                let room = self.arena.alloc_slice_fill_copy(STANDARD.estimated_decoded_length(text.len()), 0);
+                // The decoder works in place, so it needs room for the text.
+                let room = self.arena.alloc_slice_fill_copy(text.len(), 0);
                 // The forgiving decoder takes spare bits that are not zero, as RFC 4648 3.5 allows, but no more than that.
                 let is_strict = text.len().is_multiple_of(4) && !text.iter().any(u8::is_ascii_whitespace);
                 base64_simd::forgiving_decode(text, room.as_out()).ok().filter(|_| is_strict).ok_or(Flaw::Syntax)?

@@ -192,7 +192,11 @@ impl Compiler<'_> {
             implicit,
             enabled,
             config,
-            status: self.stmt_of(node).status().filter(|_| !implicit).unwrap_or(Status::Current),
+            status: self
+                .stmt_of(node)
+                .status()
+                .filter(|_| !implicit || kind == SchemaKind::Case)
+                .unwrap_or(Status::Current),
             key_position,
             presence: self.property(node, Keyword::Presence).is_some(),
             mandatory: self.is_mandatory(node)?,

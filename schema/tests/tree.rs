@@ -130,3 +130,10 @@ fn a_broken_module_is_refused_if_named_and_otherwise_left_out() {
     assert!(tree.starts_with("module: b") && tree.ends_with("o--rw old\n     +--rw inner?   <anyxml>\n"), "{tree}");
     assert_eq!(schema.warnings().len(), 1);
 }
+
+#[test]
+fn a_shorthand_case_has_the_status_of_its_node() {
+    let module = "module m { namespace urn:m; prefix m; choice c { anyxml old { status deprecated; } } }";
+    let tree = Schema::builder().source(module).build().unwrap().tree(&TreeOptions::default()).unwrap();
+    assert!(tree.contains("x--:(old)"), "{tree}");
+}

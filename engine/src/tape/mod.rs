@@ -223,7 +223,7 @@ mod tests {
             edits in prop::collection::vec((0..8u8, any::<u16>(), any::<u16>(), prop::collection::vec(any::<u8>(), 0..9)), 0..40)
         ) {
             let (mut tape, mut spool) = (Tape::new(&Options::default()), Spool::default());
-            let (mut model, mut aside, mut out) = (Vec::new(), Vec::new(), Vec::new());
+            let (mut model, mut aside, mut out) = (Vec::new(), Vec::new(), Vec::<u8>::new());
             for (edit, a, b, bytes) in edits {
                 let place = |n: u16| out.len() + usize::from(n) % (model.len() - out.len() + 1);
                 let (early, late) = (place(a).min(place(b)), place(a).max(place(b)));

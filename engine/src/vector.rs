@@ -23,6 +23,9 @@ pub(crate) trait Vector: Copy {
     /// The value of the first `count` bytes, which are 1 to 16 digits.
     fn parse_digits(self, digits: &[u8; 16], count: usize) -> u64;
 
+    /// The digits of a number below ten to the sixteenth, and how many there are. The rest is zeros.
+    fn print_digits(self, number: u64) -> ([u8; 16], usize);
+
     fn tally(self, text: &[u8]) -> Tally;
 }
 
@@ -139,6 +142,21 @@ impl Vector for Portable {
     }
 
     #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
+    fn print_digits(self, number: u64) -> ([u8; 16], usize) {
+        // Halves, quarters, then single digits, each in a lane of its own and the first one lowest.
+        let eight = |number: u64| {
+            let halves = (number / 10_000) | ((number % 10_000) << 32);
+            let hundreds = ((halves * 10_486) >> 20) & 0x0000_007f_0000_007f;
+            let quarters = hundreds | ((halves - hundreds * 100) << 16);
+            let tens = ((quarters * 103) >> 10) & 0x000f_000f_000f_000f;
+            tens | ((quarters - tens * 10) << 8)
+        };
+        let digits = u128::from(eight(number / 100_000_000)) | u128::from(eight(number % 100_000_000)) << 64;
+        let zeros = (digits | 1 << 120).trailing_zeros() as usize / 8;
+        (((digits >> (8 * zeros)) | u128::from_le_bytes([b'0'; 16])).to_le_bytes(), 16 - zeros)
+    }
+
+    #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
     fn tally(self, text: &[u8]) -> Tally {
         let line_feeds = memchr::memchr_iter(b'\n', text).count();
         Tally { line_feeds, continuations: text.iter().filter(|&&byte| byte & 0xc0 == 0x80).count() }
@@ -156,9 +174,9 @@ mod x86 {
     #[derive(Clone, Copy)]
     pub(super) struct Avx2(());
 
-    /// Sixteen bytes from index `n` shuffle `n` digits to the end of a register and put zeros before them.
-    static ALIGN_RIGHT: [u8; 32] = {
-        let mut table = [0x80; 32];
+    /// The sixteen bytes from index `16 + n` shuffle a register `n` bytes towards its start, and fill it with zeros.
+    static SHIFTS: [u8; 48] = {
+        let mut table = [0x80; 48];
         let mut i = 0;
         while i < 16 {
             table[16 + i] = i as u8;
@@ -234,7 +252,7 @@ mod x86 {
 
         #[inline(always)]
         fn parse_digits(self, digits: &[u8; 16], count: usize) -> u64 {
-            let shuffle = &ALIGN_RIGHT[count..count + 16];
+            let shuffle = &SHIFTS[count..count + 16];
             // SAFETY: `self` proves AVX2, which includes SSE4.1; each unaligned load reads a slice of 16 bytes.
             let halves = unsafe {
                 let values = _mm_and_si128(_mm_loadu_si128(digits.as_ptr().cast()), _mm_set1_epi8(0x0f));
@@ -245,6 +263,28 @@ mod x86 {
                 _mm_cvtsi128_si64(eights) as u64
             };
             (halves & 0xffff_ffff) * 100_000_000 + (halves >> 32)
+        }
+
+        #[inline(always)]
+        fn print_digits(self, number: u64) -> ([u8; 16], usize) {
+            // SAFETY: `self` proves AVX2; the unaligned load reads a slice of 16 bytes, and any 16 bytes are an array.
+            unsafe {
+                // Each division is a multiplication by a reciprocal that is exact over its lane's range.
+                let eights = _mm_set_epi64x((number % 100_000_000) as i64, (number / 100_000_000) as i64);
+                let high = _mm_srli_epi64(_mm_mul_epu32(eights, _mm_set1_epi64x(109_951_163)), 40);
+                let low = _mm_sub_epi32(eights, _mm_mul_epu32(high, _mm_set1_epi64x(10_000)));
+                let fours = _mm_or_si128(high, _mm_slli_epi64(low, 32));
+                let high = _mm_srli_epi16(_mm_mulhi_epu16(fours, _mm_set1_epi16(5243)), 3);
+                let low = _mm_sub_epi16(fours, _mm_mullo_epi16(high, _mm_set1_epi16(100)));
+                let pairs = _mm_or_si128(high, _mm_slli_epi32(low, 16));
+                let tens = _mm_mulhi_epu16(pairs, _mm_set1_epi16(6554));
+                let digits =
+                    _mm_sub_epi16(_mm_slli_epi16(pairs, 8), _mm_mullo_epi16(tens, _mm_set1_epi16(10 * 256 - 1)));
+                let zeros =
+                    (_mm_movemask_epi8(_mm_cmpgt_epi8(digits, _mm_setzero_si128())) | 0x8000).trailing_zeros() as usize;
+                let aligned = _mm_shuffle_epi8(digits, _mm_loadu_si128(SHIFTS[16 + zeros..][..16].as_ptr().cast()));
+                (std::mem::transmute::<__m128i, [u8; 16]>(_mm_or_si128(aligned, _mm_set1_epi8(b'0' as i8))), 16 - zeros)
+            }
         }
 
         #[inline(always)]
@@ -302,6 +342,26 @@ mod tests {
 
         fn run(self, vector: impl Vector) -> u64 {
             vector.parse_digits(&self.0, self.1)
+        }
+    }
+
+    struct Print(u64);
+
+    impl Task for Print {
+        type Output = ([u8; 16], usize);
+
+        fn run(self, vector: impl Vector) -> Self::Output {
+            vector.print_digits(self.0)
+        }
+    }
+
+    #[test]
+    fn digits_print_as_in_std() {
+        // Every group of four digits in every lane, and numbers of every length.
+        let groups = (0..10_000).flat_map(|group| [group, group * 10_000 + 9999, group * 1_0001_0001_0001]);
+        for number in groups.chain((0..16).flat_map(|power| [10u64.pow(power), 10u64.pow(power + 1) - 1])) {
+            let expected = (format!("{number:0<16}").into_bytes().try_into().unwrap(), number.to_string().len());
+            assert_eq!([dispatch(true, Print(number)), dispatch(false, Print(number))], [expected; 2]);
         }
     }
 

@@ -97,7 +97,7 @@ impl<'l, V: Vector> Leaf<'l, V> {
         }
         let (end, at) = (self.closed::<R>(integer.span.end)?, self.begin(room));
         let text = (!R::IS_BINARY).then_some(block(self.here, integer.span.start));
-        let at = W::integer(room, at, integer, text, edge.is_signed);
+        let at = W::integer(self.vector, room, at, integer, text, edge.is_signed);
         self.finish::<W>(room, end, at)
     }
 

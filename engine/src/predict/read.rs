@@ -246,11 +246,15 @@ impl Cbor {
     /// The major type, the argument and the end of a definite head, without a branch on its size.
     #[inline(always)]
     fn head(here: &Here, at: usize) -> Option<(u8, u64, usize)> {
-        let (first, information) = (here[at], here[at] & 31);
-        let size = 1 << (information & 3);
-        let wide = u64::from_be_bytes(*here[at + 1..].first_chunk()?) >> (64 - 8 * size);
-        let (argument, size) = std::hint::select_unpredictable(information < 24, (information.into(), 0), (wide, size));
-        (information < 28).then_some((first & 0xe0, argument, at + 1 + size))
+        /// By the additional information: the bytes of the head, and the shift and mask that leave its argument.
+        static FORMS: [(u8, u8, u64); 28] = {
+            let mut forms = [(1, 56, 31); 28];
+            (forms[24], forms[25], forms[26], forms[27]) = ((2, 56, !0), (3, 48, !0), (5, 32, !0), (9, 0, !0));
+            forms
+        };
+        let (size, shift, mask) = *FORMS.get(usize::from(here[at] & 31))?;
+        let bytes = here[at + usize::from(size > 1)..].first_chunk()?;
+        Some((here[at] & 0xe0, (u64::from_be_bytes(*bytes) >> shift) & mask, at + usize::from(size & 15)))
     }
 }
 
@@ -267,7 +271,11 @@ impl QuickRead for Cbor {
 
     #[inline(always)]
     fn implicit_end(left: u64, here: &Here) -> Option<usize> {
-        (left == 0 || (left > DEFINITE && here[0] == BREAK)).then_some(usize::from(left != 0))
+        match (left, here[0]) {
+            (0, _) => Some(0),
+            (_, BREAK) => (left > DEFINITE).then_some(1),
+            _ => None,
+        }
     }
 
     #[inline(always)]
@@ -305,18 +313,19 @@ impl QuickRead for Cbor {
 
     #[inline(always)]
     fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span> {
-        let (TEXT, length, start) = Self::head(here, at)? else { return None };
-        let len = usize::try_from(length).ok().filter(|&len| len <= LONGEST)?;
-        let mut passed = 0;
-        loop {
+        let short = here[at].wrapping_sub(TEXT);
+        let (start, len) = (at + 1 + usize::from(short == 24), usize::from(if short == 24 { here[at + 1] } else { short }));
+        if short > 24 || vector.unusual(block(here, start), special) & mask(len) != 0 {
+            return None;
+        }
+        let mut passed = WIDTH;
+        while passed < len {
             if vector.unusual(block(here, start + passed), special) & mask(len - passed) != 0 {
                 return None;
             }
             passed += WIDTH;
-            if passed >= len {
-                return Some(Span { start, len, end: start + len });
-            }
         }
+        Some(Span { start, len, end: start + len })
     }
 
     #[inline(always)]

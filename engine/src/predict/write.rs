@@ -5,7 +5,7 @@ use super::ready::{Ready, block};
 use super::sprint::{Here, Room};
 use crate::cbor::{ARRAY, BREAK, MAP, NEGATIVE, TAG, TEXT, UNSIGNED, write_head};
 use crate::record;
-use crate::vector::{Block, WIDTH};
+use crate::vector::{Block, Vector, WIDTH};
 
 /// A collection that ends.
 pub(super) struct Closing<'a> {
@@ -31,13 +31,26 @@ pub(super) trait QuickWrite {
     }
 
     #[inline(always)]
-    fn integer(room: &mut Room, at: usize, integer: Integer, text: Option<&Block>, _is_signed: bool) -> usize {
+    fn integer(
+        vector: impl Vector,
+        room: &mut Room,
+        at: usize,
+        integer: Integer,
+        text: Option<&Block>,
+        _is_signed: bool,
+    ) -> usize {
         if let Some(text) = text {
             room[at..at + WIDTH].copy_from_slice(text);
             return at + integer.span.len;
         }
         room[at] = b'-';
-        put_digits(room, at + usize::from(integer.is_negative), integer.magnitude)
+        let at = at + usize::from(integer.is_negative);
+        if integer.magnitude >= 10_000_000_000_000_000 {
+            return put_digits(room, at, integer.magnitude);
+        }
+        let (digits, count) = vector.print_digits(integer.magnitude);
+        room[at..at + 16].copy_from_slice(&digits);
+        at + count
     }
 
     #[inline(never)]
@@ -82,28 +95,8 @@ fn copy(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
     at + span.len
 }
 
-/// Without a branch on the number of digits, up to sixteen.
-#[inline(always)]
-fn put_digits(room: &mut Room, at: usize, number: u64) -> usize {
-    if number >= 10_000_000_000_000_000 {
-        return put_many_digits(room, at, number);
-    }
-    // Halves, quarters, then single digits, each in a lane of its own and the first one lowest.
-    let eight = |number: u64| {
-        let halves = (number / 10_000) | ((number % 10_000) << 32);
-        let hundreds = ((halves * 10_486) >> 20) & 0x0000_007f_0000_007f;
-        let quarters = hundreds | ((halves - hundreds * 100) << 16);
-        let tens = ((quarters * 103) >> 10) & 0x000f_000f_000f_000f;
-        tens | ((quarters - tens * 10) << 8)
-    };
-    let digits = u128::from(eight(number / 100_000_000)) | u128::from(eight(number % 100_000_000)) << 64;
-    let zeros = (digits | 1 << 120).trailing_zeros() as usize / 8;
-    room[at..at + 16].copy_from_slice(&((digits >> (8 * zeros)) | u128::from_le_bytes([b'0'; 16])).to_le_bytes());
-    at + 16 - zeros
-}
-
 #[inline(never)]
-fn put_many_digits(room: &mut Room, at: usize, number: u64) -> usize {
+fn put_digits(room: &mut Room, at: usize, number: u64) -> usize {
     let mut buffer = itoa::Buffer::new();
     let text = buffer.format(number);
     room[at..at + text.len()].copy_from_slice(text.as_bytes());
@@ -180,7 +173,7 @@ impl QuickWrite for Cbor {
     }
 
     #[inline(always)]
-    fn integer(room: &mut Room, at: usize, integer: Integer, _: Option<&Block>, _: bool) -> usize {
+    fn integer(_: impl Vector, room: &mut Room, at: usize, integer: Integer, _: Option<&Block>, _: bool) -> usize {
         let major = if integer.is_negative { NEGATIVE } else { UNSIGNED };
         put_head(room, at, major, integer.magnitude - u64::from(integer.is_negative))
     }
@@ -246,7 +239,14 @@ impl QuickWrite for Events {
     }
 
     #[inline(always)]
-    fn integer(room: &mut Room, at: usize, integer: Integer, _: Option<&Block>, is_signed: bool) -> usize {
+    fn integer(
+        _: impl Vector,
+        room: &mut Room,
+        at: usize,
+        integer: Integer,
+        _: Option<&Block>,
+        is_signed: bool,
+    ) -> usize {
         let number = if integer.is_negative { integer.magnitude.wrapping_neg() } else { integer.magnitude };
         put_record(room, at, if is_signed { record::INT } else { record::UINT }, 0, number)
     }
@@ -272,10 +272,8 @@ mod tests {
 
     proptest! {
         #[test]
-        fn numbers_print_as_they_do_elsewhere(number in any::<i64>(), shift in 0..64u32, scale in 1..=18u8) {
+        fn decimals_print_as_they_do_elsewhere(number in any::<i64>(), shift in 0..64u32, scale in 1..=18u8) {
             let (mut room, digits) = ([0; size_of::<Room>()], number >> shift);
-            let end = put_digits(&mut room, 0, digits as u64 >> shift);
-            prop_assert_eq!(&room[..end], (digits as u64 >> shift).to_string().into_bytes());
             let end = Json::decimal(&mut room, 0, digits, scale);
             prop_assert_eq!(&room[..end], Value::Decimal { digits, scale }.to_string().into_bytes());
         }

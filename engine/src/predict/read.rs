@@ -314,7 +314,8 @@ impl QuickRead for Cbor {
     #[inline(always)]
     fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span> {
         let short = here[at].wrapping_sub(TEXT);
-        let (start, len) = (at + 1 + usize::from(short == 24), usize::from(if short == 24 { here[at + 1] } else { short }));
+        let (start, len) =
+            (at + 1 + usize::from(short == 24), usize::from(if short == 24 { here[at + 1] } else { short }));
         if short > 24 || vector.unusual(block(here, start), special) & mask(len) != 0 {
             return None;
         }

@@ -38,7 +38,7 @@ impl Call<'_> {
     }
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Caller;
 
 fn value<'a>(cursor: &mut Cursor<'a>) -> Step<Value<'a>> {

@@ -304,7 +304,7 @@ pub(crate) struct Readers {
 impl Readers {
     pub(crate) fn new(limits: Limits) -> Self {
         let (xml, cbor) = (xml::Xml::new(limits), cbor::Cbor { limits });
-        Readers { syntax: Syntax::Json, xml, caller: caller::Caller::default(), json: json::Json, cbor }
+        Readers { syntax: Syntax::Json, xml, caller: caller::Caller, json: json::Json, cbor }
     }
 
     #[inline]

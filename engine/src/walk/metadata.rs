@@ -142,7 +142,7 @@ impl Machine {
                 continue;
             };
             if list.iter().any(|known| known.module == definition.module_name && known.name == name.local) {
-                return Err(self.duplicate(name.spelling, offset).into());
+                return Err(self.duplicate(name.spelling, offset));
             }
             let value = match value {
                 // RFC 6243 6 makes it a boolean of XML Schema.

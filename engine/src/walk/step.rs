@@ -71,7 +71,10 @@ impl Machine {
         let keeps_text = self.slot().role == Role::Anyxml && self.is_xml_to_xml();
         let member = match self.next_member(cursor, if keeps_text { Space::Keep } else { Space::Skip })? {
             Token::Member(member) => member,
-            Token::Text(text, _) if keeps_text => return Ok(self.verbatim_text(text)),
+            Token::Text(text, _) if keeps_text => {
+                self.verbatim_text(text);
+                return Ok(());
+            }
             // Mixed content is valid, and validation has no output that would lose it.
             Token::Text(..) if self.locates && self.slot().role == Role::Anyxml => return Ok(()),
             Token::Text(text, offset) => return Err(self.stray_text(text, offset).into()),

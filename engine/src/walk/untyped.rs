@@ -170,9 +170,10 @@ impl Machine {
                     self.writer.closer(&mut self.tape, &label);
                 }
                 self.write_annotations_of_leaf(slot, annotations.list)?;
-                Ok(if self.top().has(flag::ORDERED) {
-                    self.set_aside(slot, start)?
-                })
+                if self.top().has(flag::ORDERED) {
+                    self.set_aside(slot, start)?;
+                }
+                Ok(())
             }
         }
     }

@@ -38,6 +38,7 @@ pub(super) struct Leaf<'l, V> {
 }
 
 impl Rules {
+    #[cold]
     #[inline(never)]
     fn allow_text(&self, bytes: &[u8], characters: usize) -> bool {
         self.strings.is_empty() || self.strings.iter().any(|ty| text::fits(ty, bytes, characters))
@@ -48,6 +49,7 @@ impl Rules {
         matches!(&self.patterns, Some(patterns) if patterns.is_match(bytes)) || self.allow_text(bytes, bytes.len())
     }
 
+    #[cold]
     #[inline(never)]
     fn allow_number(&self, is_negative: bool, magnitude: u64) -> bool {
         let number = if is_negative { -i128::from(magnitude) } else { magnitude.into() };
@@ -149,6 +151,7 @@ impl<'l, V: Vector> Leaf<'l, V> {
 }
 
 /// Text that is escaped or not ASCII. Gives its end in the input, before any end tag, and that of its output.
+#[cold]
 #[inline(never)]
 fn any_text<R: QuickRead, W: QuickWrite>(
     rules: &Rules,

@@ -209,6 +209,11 @@ impl Predictor {
     }
 }
 
+/// Marks its branch as rare, so that the usual one keeps its registers.
+#[cold]
+#[inline(always)]
+fn rarely() {}
+
 fn is_array(shape: Shape) -> bool {
     shape == Shape::Array
 }

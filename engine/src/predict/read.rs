@@ -68,7 +68,10 @@ macro_rules! scan {
         loop {
             let $block = block($here, place);
             match $test {
-                0 if place < 2 * LONGEST => place += WIDTH,
+                0 if place < 2 * LONGEST => {
+                    super::rarely();
+                    place += WIDTH;
+                }
                 0 => break None,
                 found => break Some(place + found.trailing_zeros() as usize),
             }

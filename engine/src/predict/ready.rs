@@ -1,5 +1,6 @@
 //! Short byte strings, laid out to be compared and copied a block at a time.
 
+use super::rarely;
 use crate::vector::{Block, Vector, WIDTH};
 
 #[derive(Clone, Default)]
@@ -73,6 +74,7 @@ impl Ready {
         }
         let mut done = WIDTH;
         while done < self.len.into() {
+            rarely();
             let differing = vector.differing(block(input, at + done), &self.further(pool, done / WIDTH));
             if differing & mask(usize::from(self.len) - done) != 0 {
                 return false;
@@ -88,6 +90,7 @@ impl Ready {
         out[at..at + WIDTH].copy_from_slice(&self.first);
         let mut done = WIDTH;
         while done < self.len.into() {
+            rarely();
             out[at + done..at + done + WIDTH].copy_from_slice(&self.further(pool, done / WIDTH));
             done += WIDTH;
         }

@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 use super::leaf::{Ends, Leaf, Tables};
 use super::read::{self, QuickRead};
 use super::write::{self, Closing, QuickWrite};
-use super::{Edge, Op, Predictor, extra, is_array};
+use super::{Edge, Op, Predictor, extra, is_array, rarely};
 use crate::Report;
 use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
@@ -117,6 +117,7 @@ struct Sprint<'s, R, W, V> {
 }
 
 /// Makes `edge` a candidate after `place`. The first two stay, since they are usually right.
+#[cold]
 #[inline(never)]
 pub(super) fn promote(place: &Edge, edge: u32) {
     match place.next.iter().find(|known| known.get() == edge || known.get() == 0) {
@@ -126,12 +127,14 @@ pub(super) fn promote(place: &Edge, edge: u32) {
 }
 
 /// Counts what a step departs in. The first of each kind is left to the walk, which keeps its path.
+#[cold]
 #[inline(never)]
 fn count_notes(report: &mut Report, notes: Notes) -> Option<()> {
     notes.iter().all(|kind| report.count(kind) > 0).then(|| notes.iter().for_each(|kind| report.add(kind)))
 }
 
 /// Moves the key that ends `entry`, the content so far, back to its place.
+#[cold]
 #[inline(never)]
 fn place_key(slots: &[Slot], edge: &Edge, frame: &Frame, marks: &[Mark], entry: &mut [u8]) {
     let offset = key_offset(&slots[frame.slot as usize].keys, edge.key_position, marks, frame.serial);
@@ -161,7 +164,10 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
                 Op::QuotedInteger if R::HAS_FIRST => leaf.integer::<R, W>(room, true),
                 Op::Integer => leaf.integer::<R, W>(room, false),
                 Op::Text => leaf.text::<R, W>(room),
-                Op::Decimal => leaf.decimal::<R, W>(room),
+                Op::Decimal => {
+                    rarely();
+                    leaf.decimal::<R, W>(room)
+                }
                 Op::Memo | Op::QuotedInteger => None,
                 Op::Enter | Op::OpenArray => {
                     let output = edge.prefix_out.put(room, leaf.start, self.tables.pool);
@@ -171,6 +177,7 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
                 }
                 Op::Close => break (edge.advance.into(), edge.literal.len.into()),
                 Op::Miss => {
+                    rarely();
                     promote(place, self.search(frame, here)?.id);
                     continue;
                 }

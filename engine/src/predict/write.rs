@@ -89,12 +89,14 @@ fn copy(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
     if span.len > WIDTH {
         room[at + WIDTH..at + 2 * WIDTH].copy_from_slice(block(here, span.start + WIDTH));
         if span.len > 2 * WIDTH {
+            super::rarely();
             room[at..][..span.len].copy_from_slice(&here[span.start..][..span.len]);
         }
     }
     at + span.len
 }
 
+#[cold]
 #[inline(never)]
 fn put_digits(room: &mut Room, at: usize, number: u64) -> usize {
     let mut buffer = itoa::Buffer::new();
@@ -211,6 +213,7 @@ impl QuickWrite for Cbor {
     }
 }
 
+#[cold]
 #[inline(never)]
 fn widen_head(out: &mut [u8], head: usize, len: usize, major: u8, count: u64) -> usize {
     let mut bytes = [0; 9];

@@ -314,21 +314,24 @@ impl Machine {
         if let Some((error, depth)) = self.failure.take() {
             return self.refuse(error, view, depth);
         }
-        let mut has_sprinted = false;
+        // Before `clear`, no annotation is near.
+        let (mut has_sprinted, mut clear) = (false, 0);
         loop {
             match self.phase {
                 Phase::Done => return Ok(Progress::Done),
                 _ if self.pos >= stop || self.tape.len >= self.drain_at => return Ok(Progress::Paused),
                 _ if self.pos >= fed => return Ok(Progress::Starved),
-                Phase::Within => match self.look_for_annotations(view, arena) {
-                    None => return Ok(Progress::Starved),
-                    Some(clear) if !has_sprinted && clear > self.pos && self.top().context != 0 => {
+                Phase::Within => {
+                    if self.pos >= clear {
+                        let Some(found) = self.look_for_annotations(view, arena) else { return Ok(Progress::Starved) };
+                        clear = found;
+                    }
+                    if !has_sprinted && self.pos < clear && self.top().context != 0 {
                         self.sprint(view, stop.min(fed).min(clear));
                         has_sprinted = true;
                         continue;
                     }
-                    Some(_) => {}
-                },
+                }
                 _ => {}
             }
             has_sprinted = false;

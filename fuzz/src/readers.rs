@@ -1,6 +1,6 @@
 //! The three readers, with the walk and the writers behind them.
 
-use yangtze::{Content, Encoding, Envelope, ErrorKind, Transcoder};
+use yangtze::{Content, Encoding, Envelope, ErrorKind, NoteKind, Transcoder};
 
 use crate::data::{Data, Leeway};
 use crate::oracles::{self, contains, encoding_of};
@@ -53,8 +53,9 @@ fn convert(settings: &Settings, from: Encoding, document: &[u8]) -> bool {
     }
 
     let before = match Data::read(&mut transcoder, document) {
-        // Mixed content passes from XML to XML, but has no events.
-        Err(error) if error.kind() == ErrorKind::Unrepresentable && (from, to) == (Encoding::Xml, Encoding::Xml) => {
+        // Mixed content passes from XML to XML, or is skipped with a node that the output cannot name, but has no events.
+        Err(error) if error.kind() == ErrorKind::Unrepresentable && from == Encoding::Xml => {
+            assert!(to == Encoding::Xml || report.count(NoteKind::UnknownNode) > 0, "no events: {error}\n{context}");
             return true;
         }
         before => before.unwrap_or_else(|error| panic!("no events: {error}\n{context}")),

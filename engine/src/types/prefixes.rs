@@ -29,6 +29,19 @@ impl Prefixes {
     /// The prefix for a namespace: the wanted one, with a number after it if that is taken or reserved.
     pub(crate) fn declare(&mut self, wanted: &str, namespace: &str) -> &str {
         let known = self.iter().position(|(_, known)| known == namespace);
+        self.get_or_add(known, wanted, namespace)
+    }
+
+    /// As [`declare`](Self::declare), but another prefix for the same namespace does not replace the wanted one.
+    pub(crate) fn keep(&mut self, wanted: &str, namespace: &str) -> &str {
+        let same_prefix = self.iter().position(|(prefix, _)| prefix == wanted);
+        match same_prefix {
+            Some(taken) if self.text[self.bindings[taken][1].clone()] != *namespace => self.declare(wanted, namespace),
+            known => self.get_or_add(known, wanted, namespace),
+        }
+    }
+
+    fn get_or_add(&mut self, known: Option<usize>, wanted: &str, namespace: &str) -> &str {
         let index = known.unwrap_or_else(|| {
             let start = self.text.len();
             self.text.push_str(wanted);

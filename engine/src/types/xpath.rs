@@ -12,11 +12,19 @@ use crate::read::{Qualifier, Syntax};
 /// The most brackets that may be open, so that a value cannot ask for much memory.
 const MAX_NESTING: usize = 256;
 
+fn is_name_start(character: char) -> bool {
+    character.is_alphabetic() || character == '_'
+}
+
+fn is_name_character(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '-' | '.')
+}
+
 fn name_length(text: &str) -> usize {
-    if !text.starts_with(|first: char| first.is_alphabetic() || first == '_') {
+    if !text.starts_with(is_name_start) {
         return usize::from(text.starts_with('*'));
     }
-    text.find(|next: char| !next.is_alphanumeric() && !matches!(next, '_' | '-' | '.')).unwrap_or(text.len())
+    text.find(|next| !is_name_character(next)).unwrap_or(text.len())
 }
 
 /// The length of a name or wildcard, with its prefix if it has one.
@@ -40,8 +48,32 @@ impl<'a> Typer<'_, 'a> {
         let declared = self.prefixes.len();
         self.translate(text).unwrap_or_else(|| {
             self.prefixes.truncate(declared);
-            text
+            if self.syntax == Syntax::Xml && self.spelling == Spelling::Prefixes {
+                self.with_own_prefixes(text)
+            } else {
+                text
+            }
         })
+    }
+
+    /// From XML to XML, declares whatever may be a prefix as the input did. One that an annotation has taken is renamed.
+    fn with_own_prefixes(&mut self, text: &'a str) -> &'a str {
+        let mut out = String::new_in(self.arena);
+        for piece in text.split_inclusive(':') {
+            let Some(before) = piece.strip_suffix(':') else {
+                out.push_str(piece);
+                break;
+            };
+            let word = &before[before.trim_end_matches(is_name_character).len()..];
+            let prefix = word.trim_start_matches(|first| !is_name_start(first));
+            out.push_str(&before[..before.len() - prefix.len()]);
+            out.push_str(match self.elements.namespace(self.scope, prefix) {
+                Some(namespace) if !matches!(prefix, "" | "xml") => self.prefixes.keep(prefix, namespace),
+                _ => prefix,
+            });
+            out.push(':');
+        }
+        out.into_bump_str()
     }
 
     fn module_of(&mut self, prefix: &'a str) -> Option<Module> {

@@ -24,12 +24,20 @@ pub(crate) fn find_marker(syntax: Syntax, bytes: &[u8], range: std::ops::Range<u
     let searched = &bytes[range.clone()];
     let hits = |at: usize| at + range.start;
     match syntax {
-        Syntax::Json => memchr::memchr2_iter(b'@', b'\\', searched)
-            .map(hits)
-            .find(|&at| at > 0 && bytes[at - 1] == b'"' && (bytes[at] == b'@' || bytes[at..].starts_with(b"\\u0040"))),
+        Syntax::Json => memchr::memchr2_iter(b'@', b'\\', searched).map(hits).find(|&at| is_json_marker(bytes, at)),
         Syntax::Cbor => memchr::memchr_iter(b'@', searched).map(hits).find(|&at| is_cbor_marker(bytes, at)),
         _ => None,
     }
+}
+
+/// A value may start with `@` too, but no colon follows it.
+fn is_json_marker(bytes: &[u8], at: usize) -> bool {
+    if !bytes[..at].ends_with(b"\"") || (bytes[at] != b'@' && !bytes[at..].starts_with(b"\\u0040")) {
+        return false;
+    }
+    let rest = &bytes[at..bytes.len().min(at + MARKER_REACH)];
+    let closed = memchr::memchr2(b'"', b'\\', rest).and_then(|end| rest[end..].strip_prefix(b"\""));
+    !matches!(closed.map(<[u8]>::trim_ascii_start), Some([b',' | b'}' | b']', ..]))
 }
 
 /// Numbers are full of this byte, so the rest of the key and the start of its value must fit too.

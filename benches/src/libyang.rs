@@ -49,7 +49,7 @@ pub fn libyang_document(document: &Document, from: Format) -> Result<Job<'_>> {
 pub fn libyang_messages(messages: &Messages) -> Result<Job<'_>> {
     let context = context(&messages.modules)?;
     let convert_one = move |message: &[u8]| -> Result<String> {
-        let parsing = DataParserFlags::STRICT | DataParserFlags::ANYDATA_STRICT;
+        let parsing = DataParserFlags::STRICT;
         let event = DataTreeOwningRef::parse_restconf_notif_op(&context, message, DataFormat::JSON, parsing)?;
         Ok(event.tree.print_string(DataFormat::XML, printing())?)
     };

@@ -18,6 +18,8 @@ pub(crate) trait Vector: Copy {
     /// The bytes that are control characters, not ASCII, or in `special`.
     fn unusual(self, block: &Block, special: &[u8]) -> u32;
 
+    fn beyond_ascii(self, block: &Block) -> u32;
+
     fn non_digits(self, block: &Block) -> u32;
 
     /// The value of the first `count` bytes, which are 1 to 16 digits.
@@ -27,6 +29,9 @@ pub(crate) trait Vector: Copy {
     fn print_digits(self, number: u64) -> ([u8; 16], usize);
 
     fn tally(self, text: &[u8]) -> Tally;
+
+    /// Runs a task in a function of its own, with the same instructions.
+    fn apart<T: Task>(self, task: T) -> T::Output;
 }
 
 /// The counts that lines and columns are made of.
@@ -49,15 +54,10 @@ pub(crate) trait Task {
 pub(crate) fn dispatch<T: Task>(use_vectors: bool, task: T) -> T::Output {
     #[cfg(all(target_arch = "x86_64", not(yangtze_portable)))]
     if let Some(avx2) = x86::Avx2::detect().filter(|_| use_vectors) {
-        return avx2.run(task);
+        return avx2.apart(task);
     }
     let _ = use_vectors;
-    run_portable(task)
-}
-
-#[inline(never)]
-fn run_portable<T: Task>(task: T) -> T::Output {
-    task.run(Portable)
+    Portable.apart(task)
 }
 
 pub(crate) fn tally(text: &[u8]) -> Tally {
@@ -107,6 +107,16 @@ impl Portable {
 
 // Where there is vector code this is rarely run, and inlining it would double the time of a build.
 impl Vector for Portable {
+    #[inline(never)]
+    fn apart<T: Task>(self, task: T) -> T::Output {
+        task.run(self)
+    }
+
+    #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
+    fn beyond_ascii(self, block: &Block) -> u32 {
+        Self::mask(|i| Self::word(block, i))
+    }
+
     #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
     fn differing(self, a: &Block, b: &Block) -> u32 {
         Self::mask(|i| Self::at_least(Self::word(a, i) ^ Self::word(b, i), 1))
@@ -196,16 +206,6 @@ mod x86 {
             present.then_some(Avx2(()))
         }
 
-        #[inline]
-        pub(super) fn run<T: Task>(self, task: T) -> T::Output {
-            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-            fn enabled<T: Task>(avx2: Avx2, task: T) -> T::Output {
-                task.run(avx2)
-            }
-            // SAFETY: `self` proves that the processor has these features.
-            unsafe { enabled(self, task) }
-        }
-
         #[inline(always)]
         fn load(self, block: &Block) -> __m256i {
             // SAFETY: `self` proves AVX2, and the unaligned load reads exactly the block.
@@ -214,6 +214,23 @@ mod x86 {
     }
 
     impl Vector for Avx2 {
+        #[inline(always)]
+        fn apart<T: Task>(self, task: T) -> T::Output {
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+            #[inline(never)]
+            fn enabled<T: Task>(avx2: Avx2, task: T) -> T::Output {
+                task.run(avx2)
+            }
+            // SAFETY: `self` proves that the processor has these features.
+            unsafe { enabled(self, task) }
+        }
+
+        #[inline(always)]
+        fn beyond_ascii(self, block: &Block) -> u32 {
+            // SAFETY: `self` proves AVX2; no memory is touched.
+            unsafe { _mm256_movemask_epi8(self.load(block)) as u32 }
+        }
+
         #[inline(always)]
         fn differing(self, a: &Block, b: &Block) -> u32 {
             // SAFETY: `self` proves AVX2; no memory is touched.
@@ -322,15 +339,16 @@ mod tests {
     struct Masks(Block, Block, u8);
 
     impl Task for Masks {
-        type Output = [u32; 4];
+        type Output = [u32; 5];
 
-        fn run(self, vector: impl Vector) -> [u32; 4] {
+        fn run(self, vector: impl Vector) -> [u32; 5] {
             let Masks(a, b, byte) = self;
             [
                 vector.differing(&a, &b),
                 vector.equal_to(&a, byte),
                 vector.unusual(&a, &[b'"', byte]),
                 vector.non_digits(&a),
+                vector.beyond_ascii(&a),
             ]
         }
     }
@@ -378,6 +396,7 @@ mod tests {
                 mask(&|i| a[i] == c),
                 mask(&|i| !(0x20..0x80).contains(&a[i]) || a[i] == b'"' || a[i] == c),
                 mask(&|i| !a[i].is_ascii_digit()),
+                mask(&|i| !a[i].is_ascii()),
             ];
             prop_assert_eq!(dispatch(true, Masks(a, b, c)), expected);
             prop_assert_eq!(dispatch(false, Masks(a, b, c)), expected);

@@ -117,7 +117,9 @@ impl Data {
         let excused = match self.class {
             Class::Union => leeway.union_members && self.kind != other.kind,
             Class::XPath => leeway.crosses_xml,
-            _ => false,
+            // CBOR keeps a number, not its spelling.
+            Class::Untyped => self.text.parse::<f64>().is_ok_and(|number| other.text.parse() == Ok(number)),
+            Class::Exact => false,
         };
         if self.name != other.name || (!excused && (self.kind, &self.text) != (other.kind, &other.text)) {
             let [ours, theirs] = [self, other].map(|data| (&data.name, &data.text, data.kind));

@@ -2,23 +2,17 @@
 //!
 //! No closure here may hold vector code, since it would be compiled without the instruction set.
 
-use super::memo::Memos;
-use super::read::{LONGEST, QuickRead};
+use std::marker::PhantomData;
+
+use super::escapes::AnyText;
+use super::read::{Found, Integer, LONGEST, QuickRead, SCANNED};
 use super::ready::block;
 use super::sprint::{Here, Room};
-use super::write::QuickWrite;
-use super::{Edge, Rules};
+use super::write::{QuickWrite, copy};
+use super::{Edge, Predictor, Rules, rarely};
 use crate::report::Notes;
 use crate::types::text;
-use crate::vector::{Block, Vector};
-
-/// What has been learnt.
-#[derive(Clone, Copy)]
-pub(super) struct Tables<'t> {
-    pub(super) pool: &'t [Block],
-    pub(super) rules: &'t [Rules],
-    pub(super) memos: &'t Memos,
-}
+use crate::vector::Vector;
 
 /// Where a leaf ends in the input and in the output.
 #[derive(Clone, Copy)]
@@ -31,7 +25,7 @@ pub(super) struct Ends {
 #[derive(Clone, Copy)]
 pub(super) struct Leaf<'l, V> {
     pub(super) vector: V,
-    pub(super) tables: Tables<'l>,
+    pub(super) predictor: &'l Predictor,
     pub(super) edge: &'l Edge,
     pub(super) here: &'l Here,
     pub(super) start: usize,
@@ -40,13 +34,15 @@ pub(super) struct Leaf<'l, V> {
 impl Rules {
     #[cold]
     #[inline(never)]
-    fn allow_text(&self, bytes: &[u8], characters: usize) -> bool {
+    pub(super) fn allow_text(&self, bytes: &[u8]) -> bool {
+        let characters =
+            if bytes.is_ascii() { bytes.len() } else { bytes.iter().filter(|&byte| byte & 0xc0 != 0x80).count() };
         self.strings.is_empty() || self.strings.iter().any(|ty| text::fits(ty, bytes, characters))
     }
 
     #[inline(always)]
     fn allow_ascii(&self, bytes: &[u8]) -> bool {
-        matches!(&self.patterns, Some(patterns) if patterns.is_match(bytes)) || self.allow_text(bytes, bytes.len())
+        matches!(&self.patterns, Some(patterns) if patterns.is_match(bytes)) || self.allow_text(bytes)
     }
 
     #[cold]
@@ -60,7 +56,7 @@ impl Rules {
 impl<'l, V: Vector> Leaf<'l, V> {
     #[inline(always)]
     fn rules(&self) -> &Rules {
-        &self.tables.rules[self.edge.link as usize]
+        &self.predictor.rules[self.edge.link as usize]
     }
 
     /// Passes the end tag after a value.
@@ -71,35 +67,44 @@ impl<'l, V: Vector> Leaf<'l, V> {
         }
         self.edge
             .suffix
-            .is_at(self.vector, self.here, end, self.tables.pool)
-            .then_some(end + usize::from(self.edge.suffix.len))
+            .is_at(self.vector, self.here, end, &self.predictor.blocks)
+            .then_some(end + self.edge.suffix.len())
     }
 
     #[inline(always)]
     fn begin(self, room: &mut Room) -> usize {
-        self.edge.prefix_out.put(room, self.start, self.tables.pool)
+        self.edge.prefix_out.put(room, self.start, &self.predictor.blocks)
     }
 
     #[inline(always)]
     fn finish<W: QuickWrite>(self, room: &mut Room, input: usize, at: usize) -> Option<Ends> {
         Some(Ends {
             input,
-            output: if W::HAS_SUFFIX { self.edge.suffix_out.put(room, at, self.tables.pool) } else { at },
+            output: if W::HAS_SUFFIX { self.edge.suffix_out.put(room, at, &self.predictor.blocks) } else { at },
         })
     }
 
     #[inline(always)]
     pub(super) fn integer<R: QuickRead, W: QuickWrite>(self, room: &mut Room, is_quoted: bool) -> Option<Ends> {
         let edge = self.edge;
-        let unread = if W::COPIES_DIGITS { edge.free_length.into() } else { 0 };
-        let integer = R::integer(self.vector, self.here, edge.advance.into(), is_quoted, unread)?;
-        let is_usual = !integer.is_negative & (integer.magnitude.wrapping_sub(edge.least) <= edge.span);
-        if !is_usual && !self.rules().allow_number(integer.is_negative, integer.magnitude) {
-            return None;
-        }
-        let (end, at) = (self.closed::<R>(integer.span.end)?, self.begin(room));
+        let free = W::COPIES_DIGITS.then_some([edge.free_zero.into(), edge.free_length.into()]);
+        let integer = match R::integer(self.vector, self.here, edge.advance.into(), is_quoted, free)? {
+            Found::Short(span) => Integer { is_negative: false, magnitude: 0, span },
+            Found::Natural(magnitude, span) => {
+                let is_usual = magnitude.wrapping_sub(edge.least) <= edge.span;
+                (is_usual || self.rules().allow_number(false, magnitude)).then_some(Integer {
+                    is_negative: false,
+                    magnitude,
+                    span,
+                })?
+            }
+            Found::Any(integer) => {
+                self.rules().allow_number(integer.is_negative, integer.magnitude).then_some(integer)?
+            }
+        };
+        let (end, at) = (self.closed::<R>(R::after_number(self.here, integer.span.end, is_quoted)?)?, self.begin(room));
         let text = (!R::IS_BINARY).then_some(block(self.here, integer.span.start));
-        let at = W::integer(self.vector, room, at, integer, text, edge.is_signed);
+        let at = W::integer(self.vector, room, at, integer, text, self.edge.is_signed);
         self.finish::<W>(room, end, at)
     }
 
@@ -107,16 +112,20 @@ impl<'l, V: Vector> Leaf<'l, V> {
     pub(super) fn text<R: QuickRead, W: QuickWrite>(self, room: &mut Room) -> Option<Ends> {
         let (from, at) = (usize::from(self.edge.advance), self.begin(room));
         let span = match R::text(self.vector, self.here, from, W::SPECIAL) {
-            Some(span) if (1..=LONGEST).contains(&span.len) => span,
+            Some(span) if (1..=SCANNED).contains(&span.len) => span,
             _ => {
-                let Ends { input, output } = any_text::<R, W>(self.rules(), self.here, from, room, at)?;
+                rarely();
+                let task =
+                    AnyText::<R, W> { rules: self.rules(), here: self.here, from, room, to: at, pair: PhantomData };
+                let Ends { input, output } = self.vector.apart(task)?;
                 // The walk takes one whose escapes are too long for an end tag to follow within reach.
                 let end = self.closed::<R>(Some(input).filter(|&end| end < 3 * LONGEST)?)?;
                 return self.finish::<W>(room, end, output);
             }
         };
         let end = self.closed::<R>(span.end)?;
-        let at = W::text(room, at, self.here, span);
+        let at = W::text_head(room, at, span.len);
+        let at = copy(room, at, self.here, span);
         if span.len > self.edge.free_length.into() && !self.rules().allow_ascii(&self.here[span.start..][..span.len]) {
             return None;
         }
@@ -142,29 +151,10 @@ impl<'l, V: Vector> Leaf<'l, V> {
         if end - at > u8::MAX.into() {
             return None;
         }
-        let memo = self.tables.memos.find(self.vector, self.edge.id, self.here, at..end, self.tables.pool)?;
+        let memo = self.predictor.memos.find(self.vector, self.edge.id, self.here, at..end, &self.predictor.blocks)?;
         Some((
-            Ends { input: self.closed::<R>(end)?, output: memo.out.put(room, self.start, self.tables.pool) },
+            Ends { input: self.closed::<R>(end)?, output: memo.out.put(room, self.start, &self.predictor.blocks) },
             &memo.notes,
         ))
     }
-}
-
-/// Text that is escaped or not ASCII. Gives its end in the input, before any end tag, and that of its output.
-#[cold]
-#[inline(never)]
-fn any_text<R: QuickRead, W: QuickWrite>(
-    rules: &Rules,
-    here: &Here,
-    from: usize,
-    room: &mut Room,
-    to: usize,
-) -> Option<Ends> {
-    let mut bytes = [0; LONGEST];
-    let (len, input) = R::unescape(here, from, &mut bytes).filter(|&(len, _)| len > 0)?;
-    let bytes = &bytes[..len];
-    let characters =
-        if bytes.is_ascii() { len } else { text::characters(str::from_utf8(bytes).ok()?).ok()?.chars().count() };
-    let output = W::any_text(room, to, bytes).filter(|&end| end < 3 * LONGEST)?;
-    rules.allow_text(bytes, characters).then_some(Ends { input, output })
 }

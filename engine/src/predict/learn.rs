@@ -5,13 +5,13 @@ use yangtze_schema::{StringType, Type};
 use super::quick::{leading_strings, members};
 use super::ready::Ready;
 use super::sprint::promote;
-use super::{Edge, Lesson, MAX_EDGES_OF_CONTEXT, Op, Predictor, Quick, Rules, extra, is_array};
+use super::{Edge, Lesson, MAX_EDGES_OF_CONTEXT, Op, Predictor, Quick, Rules, is_array};
 use crate::read::xml::Elements;
 use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
 use crate::tape::Tape;
 use crate::types::Rule;
-use crate::walk::frame::Frame;
+use crate::walk::frame::{Frame, MARKED};
 use crate::walk::{Machine, View};
 use crate::write::{Bare, Extras, Target};
 
@@ -54,9 +54,8 @@ impl Machine {
         });
         let Some(suffix_out) = closer else { return 0 };
         let context = predictor.edges.len() as u32;
-        predictor
-            .edges
-            .extend([Edge { suffix_out, link: predictor.members.len() as u32, ..Edge::default() }, Edge::default()]);
+        let first = Edge { id: context, suffix_out, link: predictor.members.len() as u32, ..Edge::default() };
+        predictor.edges.extend([first, Edge { id: context + 1, ..Edge::default() }]);
         predictor.members.push(Vec::new());
         predictor.contexts.insert(key, context);
         context
@@ -106,7 +105,7 @@ impl Machine {
                 let edge = Edge {
                     literal: Ready::new(literal, &mut self.predictor.blocks)?,
                     advance: (until.min(end) - self.pos) as u8,
-                    extras: if is_array(before.shape) { extra::ITEM } else { 0 },
+                    is_entry: is_array(before.shape),
                     is_first,
                     id: self.predictor.edges.len() as u32,
                     ..Edge::default()
@@ -138,21 +137,14 @@ impl Machine {
             Lesson::Close { .. } => return Some(Edge { op: Op::Close, ..edge }),
             Lesson::Leaf { slot, inner, .. } => {
                 let key_position = self.plan[slot].key_position;
-                let extras = edge.extras | key_position.map_or(0, |_| extra::KEY);
+
                 // A key in an empty-element tag cannot be read again for a message.
                 if key_position.is_some() && self.readers.syntax == Syntax::Xml && inner.left == 0 {
                     return None;
                 }
                 let suffix = Ready::new(self.split_value(rest).1, &mut self.predictor.blocks)?;
-                return Some(Edge {
-                    op: Op::Memo,
-                    slot,
-                    inner,
-                    suffix,
-                    extras,
-                    key_position: key_position.unwrap_or(0),
-                    ..edge
-                });
+                let (is_key, key_position) = (key_position.is_some(), key_position.unwrap_or(0));
+                return Some(self.guarded(Edge { op: Op::Memo, slot, inner, suffix, is_key, key_position, ..edge }));
             }
             Lesson::Enter { notes, .. } => notes,
             Lesson::Peek { .. } => Notes::default(),
@@ -160,7 +152,7 @@ impl Machine {
         let frame = *self.top();
         let Machine { predictor, writer, plan, .. } = self;
         let prefix_out = predictor.ready(|out| {
-            if edge.extras & extra::ITEM == 0 {
+            if !edge.is_entry {
                 writer.key(out, &plan.label(frame.slot));
             }
             if is_array(frame.shape) {
@@ -169,7 +161,7 @@ impl Machine {
                 writer.open_object(out, &plan.label(frame.slot), &Extras::default())
             }
         })?;
-        Some(Edge {
+        Some(self.guarded(Edge {
             op: if is_array(frame.shape) { Op::OpenArray } else { Op::Enter },
             slot: frame.slot,
             link: frame.context,
@@ -178,7 +170,19 @@ impl Machine {
             notes,
             prefix_out,
             ..edge
-        })
+        }))
+    }
+
+    fn guarded(&self, mut edge: Edge) -> Edge {
+        // From XML to XML, entries stay interleaved.
+        let may_recur = edge.op == Op::OpenArray && self.readers.syntax.is_flat() && self.target.is_flat();
+        edge.is_single = !edge.is_entry && !may_recur;
+        if edge.is_single {
+            let bit = self.plan[edge.slot].bit;
+            edge.guard = bit | if bit == 0 || edge.is_key { MARKED } else { 0 };
+        }
+        edge.expect_notes(edge.notes);
+        edge
     }
 
     fn learn_value(&mut self, id: u32, bytes: &[u8], notes: Notes, quick: Option<Quick>) {
@@ -205,7 +209,7 @@ impl Machine {
         let is_covered = quick.is_some() && quick == current && !is_mixed;
         if has_room && !is_covered && !output.is_empty() && memos.add(id, value, output, notes, blocks) {
             edges[id as usize].memo_count += 1;
-            edges[id as usize].extras |= if notes.is_empty() { 0 } else { extra::NOTES };
+            edges[id as usize].expect_notes(notes);
         }
     }
 
@@ -241,21 +245,22 @@ impl Machine {
                     (u64::try_from(*widest.start().max(&0)).ok()?, u64::try_from(*widest.end()).ok()?);
                 (edge.op, edge.is_quoted, edge.least, edge.span) =
                     (if is_quoted { Op::QuotedInteger } else { Op::Integer }, is_quoted, least, greatest - least);
-                edge.free_length = if least == 0 { greatest.saturating_add(1).ilog10() as u8 } else { 0 };
+                edge.free_length = if least <= 1 { greatest.saturating_add(1).ilog10() as u8 } else { 0 };
+                edge.free_zero = u8::from(least == 0);
                 edge.is_signed = integer.is_some_and(|integer| integer.is_signed());
                 if integer.is_some_and(|integer| integer.bits() == 64) { Bare::WideNumber } else { Bare::SmallInteger }
             }
             _ => return None,
         };
         edge.prefix_out = predictor.ready(|out| {
-            if edge.extras & extra::ITEM == 0 {
+            if !edge.is_entry {
                 writer.key(out, &label);
             }
             writer.before(out, &label, bare);
         })?;
         edge.suffix_out = predictor.ready(|out| writer.after(out, &label, bare))?;
         (edge.notes, edge.link) = (notes, predictor.rules.len() as u32);
-        edge.extras |= if notes.is_empty() { 0 } else { extra::NOTES };
+        edge.expect_notes(notes);
         predictor.rules.push(rules);
         predictor.edges[id as usize] = edge;
         Some(())

@@ -2,9 +2,9 @@
 //!
 //! Enums, identities and booleans come in any order. Looking them up, rather than trying each, costs no misprediction.
 
-use super::ready::{Ready, block};
+use super::ready::{Pool, Ready, block};
 use crate::report::Notes;
-use crate::vector::{Block, Vector};
+use crate::vector::Vector;
 
 /// The input chooses the values, so there is a bound on them.
 const MAX_MEMOS: usize = 1 << 13;
@@ -50,13 +50,13 @@ impl Memos {
         edge: u32,
         input: &[u8; N],
         value: std::ops::Range<usize>,
-        pool: &[Block],
+        pool: &Pool,
     ) -> Option<&Memo> {
         let (start, len) = (value.start, value.end - value.start);
         let mut place = hash(edge, input, start, len) as usize;
         loop {
             let memo = self.memos.get(usize::from(self.index[place & (self.index.len() - 1)]))?;
-            if memo.edge == edge && usize::from(memo.value.len) == len && memo.value.is_at(vector, input, start, pool) {
+            if memo.edge == edge && memo.value.len() == len && memo.value.is_at(vector, input, start, pool) {
                 return Some(memo);
             }
             place += 1;
@@ -69,7 +69,7 @@ impl Memos {
     }
 
     /// Gives whether it was new, and there was room for it.
-    pub(super) fn add(&mut self, edge: u32, value: &[u8], out: &[u8], notes: Notes, pool: &mut Vec<Block>) -> bool {
+    pub(super) fn add(&mut self, edge: u32, value: &[u8], out: &[u8], notes: Notes, pool: &mut Pool) -> bool {
         let mut padded = [0; 512];
         if self.memos.len() >= MAX_MEMOS || value.len().max(out.len()) > u8::MAX.into() {
             return false;

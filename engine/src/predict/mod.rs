@@ -7,6 +7,7 @@
 //!
 //! The fast path knows no rule of its own and refuses nothing. Whatever it is not sure of, it leaves to the walk.
 
+mod escapes;
 mod leaf;
 mod learn;
 mod memo;
@@ -25,10 +26,11 @@ use crate::Options;
 use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
 use crate::tape::Tape;
-use crate::vector::Block;
+
+use crate::walk::frame::MARKED;
 use memo::Memos;
 pub(crate) use quick::Quick;
-use ready::Ready;
+use ready::{Pool, Ready};
 pub(crate) use sprint::REACH;
 
 /// Bounds on what is learnt, since the input chooses it.
@@ -77,52 +79,60 @@ enum Op {
     Close,
 }
 
-/// Bits of [`Edge::extras`], so that a plain member costs one test.
-mod extra {
-    /// It is in an array.
-    pub(super) const ITEM: u8 = 1;
-    pub(super) const KEY: u8 = 2;
-    /// Some of its values have notes.
-    pub(super) const NOTES: u8 = 4;
-}
-
 /// A step, or a place to start from. A context is the number of its first place, where `suffix_out` closes it; the next
 /// number is its place after a step that was not learnt.
+///
+/// Its fields are in the order that puts what a step needs in few cache lines.
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
 struct Edge {
     literal: Ready,
     /// The edges that have followed it, or 0.
     next: [Cell<u32>; 4],
-    slot: u32,
     op: Op,
-    extras: u8,
     /// How much of the literal the step consumes.
     advance: u8,
-    /// Whether a number is in quotes.
-    is_quoted: bool,
-    prefix_out: Ready,
-    /// Its own number.
-    id: u32,
     /// Any integer of this many digits is in range, and any text of this many characters is allowed.
     free_length: u8,
+    /// The same for an integer that starts with a zero: 1 or 0.
+    free_zero: u8,
+    /// The context that it opens, or its entry in `rules`.
+    link: u32,
+    prefix_out: Ready,
+    /// Its member's bit, with `MARKED` if there is more to do than to set that.
+    guard: u64,
     /// The widest range of integers that are not negative.
     least: u64,
     span: u64,
-    /// The context that it opens, or its entry in `rules`.
-    link: u32,
-    key_count: u32,
     suffix_out: Ready,
     inner: Level,
-    key_position: u32,
-    /// What replaying it counts, unless a memo says otherwise.
-    notes: Notes,
-    /// Whether it is the first item of a JSON collection, which has no comma.
-    is_first: bool,
-    is_signed: bool,
+    /// Its own number.
+    id: u32,
+    slot: u32,
     /// An XML end tag.
     suffix: Ready,
+    key_count: u32,
+    key_position: u32,
     memo_count: u32,
+    /// What replaying it counts, unless a memo says otherwise.
+    notes: Notes,
+    /// Whether it is a member that may stand only once.
+    is_single: bool,
+    is_key: bool,
+    /// Whether it is the first item of a JSON collection, which has no comma.
+    is_first: bool,
+    is_quoted: bool,
+    is_signed: bool,
+    /// Whether it is in an array.
+    is_entry: bool,
+}
+
+const _: () = assert!(size_of::<Edge>().is_power_of_two());
+
+impl Edge {
+    fn expect_notes(&mut self, notes: Notes) {
+        self.guard |= if notes.is_empty() { 0 } else { MARKED };
+    }
 }
 
 /// What a quick leaf checks beyond the numbers in its edge.
@@ -140,8 +150,7 @@ struct Rules {
 #[derive(Clone)]
 pub(crate) struct Predictor {
     edges: Vec<Edge>,
-    /// The blocks of [`Ready`] bytes after their first.
-    blocks: Vec<Block>,
+    blocks: Pool,
     rules: Vec<Rules>,
     memos: Memos,
     contexts: HashMap<(Syntax, u32, bool, u64), u32>,

@@ -1,13 +1,19 @@
 //! Each input syntax, as far as the fast path reads it: values in their one usual spelling.
 
+use std::hint::select_unpredictable;
+
+use super::escapes::{Plain, unescape};
 use super::ready::{block, mask};
 use super::sprint::Here;
 use crate::cbor::{ARRAY, BREAK, BYTES, MAP, NEGATIVE, TAG, TEXT, UNSIGNED};
 use crate::read::cbor::{DEFINITE, INDEFINITE};
-use crate::vector::{Vector, WIDTH};
+use crate::vector::{Block, Vector, WIDTH};
 
 /// The longest value that is read here.
 pub(super) const LONGEST: usize = 7 * WIDTH;
+
+/// The longest that is read without a loop.
+pub(super) const SCANNED: usize = 3 * WIDTH;
 
 /// Where a value's characters are, and where the value ends.
 #[derive(Clone, Copy)]
@@ -23,6 +29,18 @@ pub(super) struct Integer {
     pub(super) magnitude: u64,
     /// Its canonical text, unless the input is binary.
     pub(super) span: Span,
+}
+
+/// How many digits may be left unread if the first is a zero, and otherwise.
+pub(super) type Free = Option<[usize; 2]>;
+
+/// An integer, as far as it had to be read.
+#[derive(Clone, Copy)]
+pub(super) enum Found {
+    /// So few digits that their value does not matter.
+    Short(Span),
+    Natural(u64, Span),
+    Any(Integer),
 }
 
 pub(super) trait QuickRead {
@@ -46,7 +64,13 @@ pub(super) trait QuickRead {
         Some((learnt, at))
     }
 
-    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool, unread: usize) -> Option<Integer>;
+    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool, free: Free) -> Option<Found>;
+
+    /// Where the value ends whose digits end at `end`.
+    #[inline(always)]
+    fn after_number(_here: &Here, end: usize, _is_quoted: bool) -> Option<usize> {
+        Some(end)
+    }
 
     /// Digits with `scale` of them after the point, and the end.
     fn decimal(here: &Here, at: usize, is_quoted: bool, scale: u8) -> Option<(i128, usize)>;
@@ -54,46 +78,51 @@ pub(super) trait QuickRead {
     /// Printable ASCII, with nothing that is special to this syntax or is in `special`.
     fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span>;
 
-    /// Copies text that has no control characters to `out`, undoing the usual escapes. Gives its length and the value's end.
-    fn unescape(here: &Here, at: usize, out: &mut [u8; LONGEST]) -> Option<(usize, usize)>;
+    /// Copies text to `plain`, undoing the usual escapes. Gives its length and the value's end.
+    fn unescape(vector: impl Vector, here: &Here, at: usize, plain: &mut Plain) -> Option<(usize, usize)>;
 
     /// Where a value of any kind ends. Only a value that the walk has read can match what this finds.
     fn extent(vector: impl Vector, here: &Here, at: usize) -> Option<usize>;
 }
 
-/// The first place from `$at` that `$test` marks in its block. A closure would lose the instruction set.
+/// The first place within three blocks from `$at` that `$test` marks. A closure would lose the instruction set.
 macro_rules! scan {
-    ($here:expr, $at:expr, |$block:ident| $test:expr) => {{
-        let mut place = $at;
-        loop {
-            let $block = block($here, place);
-            match $test {
-                0 if place < 2 * LONGEST => {
-                    super::rarely();
-                    place += WIDTH;
-                }
-                0 => break None,
-                found => break Some(place + found.trailing_zeros() as usize),
+    ($here:expr, $at:expr, |$block:ident| $test:expr) => {
+        scan!($here, $at, |$block| $test, 0 1 2)
+    };
+    ($here:expr, $at:expr, |$block:ident| $test:expr, $($index:literal)+) => {
+        'scan: {$(
+            let $block = block($here, $at + $index * WIDTH);
+            if let found @ 1.. = $test {
+                break 'scan Some($at + $index * WIDTH + found.trailing_zeros() as usize);
             }
+            super::rarely();
+        )+
+            None
         }
-    }};
+    };
 }
 
-/// An integer in canonical form. One of at most `unread` digits is left unread, with a magnitude of 0.
+/// An integer in canonical form.
 #[inline(always)]
-fn digits(vector: impl Vector, here: &Here, start: usize, unread: usize) -> Option<Integer> {
+fn digits(vector: impl Vector, here: &Here, start: usize, free: Free) -> Option<Found> {
     let bytes = block(here, start);
     let count = vector.non_digits(bytes).trailing_zeros() as usize;
-    // Counters are often zero, at random, so this must not be a branch.
-    let most = std::hint::select_unpredictable(bytes[0] == b'0', 1, 16);
-    let (is_negative, magnitude, len) = match count.wrapping_sub(1) {
-        more if more >= most => negative_or_long(bytes)?,
-        more if more < unread => (false, 0, count),
-        more => (false, vector.parse_digits(bytes.first_chunk()?, (more & 15) + 1), count),
-    };
+    // Counters are often zero, at random, so that must not be a branch of its own.
+    let (more, is_zero) = (count.wrapping_sub(1), bytes[0] == b'0');
+    let span = Span { start, len: count, end: start + count };
+    if let Some([after_zero, otherwise]) = free
+        && more < select_unpredictable(is_zero, after_zero, otherwise)
+    {
+        return Some(Found::Short(span));
+    }
+    if more < select_unpredictable(is_zero, 1, 16) {
+        return Some(Found::Natural(vector.parse_digits(bytes.first_chunk()?, (more & 15) + 1), span));
+    }
+    let (is_negative, magnitude, len) = negative_or_long(bytes)?;
     // The mask changes nothing, but shows the compiler that later accesses are in bounds.
     let len = len & (WIDTH - 1);
-    Some(Integer { is_negative, magnitude, span: Span { start, len, end: start + len } })
+    Some(Found::Any(Integer { is_negative, magnitude, span: Span { start, len, end: start + len } }))
 }
 
 #[cold]
@@ -127,32 +156,23 @@ fn fraction(here: &Here, start: usize, scale: u8) -> Option<(i128, usize)> {
 
 pub(super) struct Json;
 
-impl Json {
-    /// Passes the quote after a number, or makes sure that a bare one does not go on.
-    #[inline(always)]
-    fn after_number(here: &Here, at: usize, end: usize, is_quoted: bool) -> Option<usize> {
-        if is_quoted {
-            return (here[at] == b'"' && here[end] == b'"').then_some(end + 1);
-        }
-        (here[end] != b'.' && here[end] | 0x20 != b'e').then_some(end)
-    }
-}
-
 impl QuickRead for Json {
     const HAS_FIRST: bool = true;
 
-    #[inline]
-    fn unescape(here: &Here, at: usize, out: &mut [u8; LONGEST]) -> Option<(usize, usize)> {
-        let mut rest = here[at..].strip_prefix(b"\"")?;
-        for (len, byte) in out.iter_mut().enumerate() {
-            (*byte, rest) = match rest {
-                [b'"', rest @ ..] => return Some((len, here.len() - rest.len())),
-                [b'\\', byte @ (b'"' | b'\\' | b'/'), rest @ ..] => (*byte, rest),
-                [b'\\' | ..b' ', ..] | [] => return None,
-                [byte, rest @ ..] => (*byte, rest),
-            };
+    /// Passes a quote, or makes sure that a bare number does not go on.
+    #[inline(always)]
+    fn after_number(here: &Here, end: usize, is_quoted: bool) -> Option<usize> {
+        if is_quoted {
+            return (here[end] == b'"').then_some(end + 1);
         }
-        None
+        (here[end] != b'.' && here[end] | 0x20 != b'e').then_some(end)
+    }
+
+    #[inline(always)]
+    fn unescape(vector: impl Vector, here: &Here, at: usize, plain: &mut Plain) -> Option<(usize, usize)> {
+        let undo = |stop: &Block| matches!(stop, [b'\\', b'"' | b'\\' | b'/', ..]).then_some((stop[1], 2));
+        let (len, end) = unescape(vector, (here, at + 1), plain, b"\"\\", undo)?;
+        (here[at] == b'"' && here[end] == b'"').then_some((len, end + 1))
     }
 
     #[inline(always)]
@@ -161,16 +181,18 @@ impl QuickRead for Json {
     }
 
     #[inline(always)]
-    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool, unread: usize) -> Option<Integer> {
-        let mut integer = digits(vector, here, at + usize::from(is_quoted), unread)?;
-        integer.span.end = Self::after_number(here, at, integer.span.end, is_quoted)?;
-        Some(integer)
+    fn integer(vector: impl Vector, here: &Here, at: usize, is_quoted: bool, free: Free) -> Option<Found> {
+        if is_quoted && here[at] != b'"' {
+            return None;
+        }
+        digits(vector, here, at + usize::from(is_quoted), free)
     }
 
     #[inline(never)]
     fn decimal(here: &Here, at: usize, is_quoted: bool, scale: u8) -> Option<(i128, usize)> {
-        let (digits, end) = fraction(here, at + usize::from(is_quoted), scale)?;
-        Some((digits, Self::after_number(here, at, end, is_quoted)?))
+        let (digits, end) =
+            fraction(here, at + usize::from(is_quoted), scale).filter(|_| !is_quoted || here[at] == b'"')?;
+        Some((digits, Self::after_number(here, end, is_quoted)?))
     }
 
     #[inline(always)]
@@ -195,20 +217,17 @@ pub(super) struct Xml;
 impl QuickRead for Xml {
     const IS_FLAT: bool = true;
 
-    #[inline]
-    fn unescape(here: &Here, at: usize, out: &mut [u8; LONGEST]) -> Option<(usize, usize)> {
-        let mut rest = &here[at..];
-        for (len, byte) in out.iter_mut().enumerate() {
-            (*byte, rest) = match rest {
-                [b'<', ..] => return Some((len, here.len() - rest.len())),
-                [b'&', b'l', b't', b';', rest @ ..] => (b'<', rest),
-                [b'&', b'g', b't', b';', rest @ ..] => (b'>', rest),
-                [b'&', b'a', b'm', b'p', b';', rest @ ..] => (b'&', rest),
-                [b'&' | b'>' | ..b' ', ..] | [] => return None,
-                [byte, rest @ ..] => (*byte, rest),
-            };
-        }
-        None
+    #[inline(always)]
+    fn unescape(vector: impl Vector, here: &Here, at: usize, plain: &mut Plain) -> Option<(usize, usize)> {
+        let undo = |stop: &Block| match stop {
+            [b'&', b'l', b't', b';', ..] => Some((b'<', 4)),
+            [b'&', b'g', b't', b';', ..] => Some((b'>', 4)),
+            [b'&', b'a', b'm', b'p', b';', ..] => Some((b'&', 5)),
+            [b'&', b'q', b'u', b'o', b't', b';', ..] => Some((b'"', 6)),
+            [b'&', b'a', b'p', b'o', b's', b';', ..] => Some((b'\'', 6)),
+            _ => None,
+        };
+        unescape(vector, (here, at), plain, b"<>&", undo).filter(|&(_, end)| here[end] == b'<')
     }
 
     #[inline(always)]
@@ -222,8 +241,8 @@ impl QuickRead for Xml {
     }
 
     #[inline(always)]
-    fn integer(vector: impl Vector, here: &Here, at: usize, _: bool, unread: usize) -> Option<Integer> {
-        digits(vector, here, at, unread)
+    fn integer(vector: impl Vector, here: &Here, at: usize, _: bool, free: Free) -> Option<Found> {
+        digits(vector, here, at, free)
     }
 
     #[inline(never)]
@@ -264,12 +283,11 @@ impl Cbor {
 impl QuickRead for Cbor {
     const IS_BINARY: bool = true;
 
-    #[inline]
-    fn unescape(here: &Here, at: usize, out: &mut [u8; LONGEST]) -> Option<(usize, usize)> {
-        let (TEXT, length, start) = Self::head(here, at)? else { return None };
-        let out = out.get_mut(..usize::try_from(length).ok()?)?;
-        out.copy_from_slice(&here[start..start + out.len()]);
-        out.iter().all(|&byte| byte >= b' ').then_some((out.len(), start + out.len()))
+    #[inline(always)]
+    fn unescape(_: impl Vector, here: &Here, at: usize, plain: &mut Plain) -> Option<(usize, usize)> {
+        let (TEXT, length @ ..256, start) = Self::head(here, at)? else { return None };
+        *plain = *here[start..].first_chunk()?;
+        Some((length as usize, start + length as usize))
     }
 
     #[inline(always)]
@@ -297,14 +315,14 @@ impl QuickRead for Cbor {
     }
 
     #[inline(always)]
-    fn integer(_: impl Vector, here: &Here, at: usize, _: bool, _: usize) -> Option<Integer> {
+    fn integer(_: impl Vector, here: &Here, at: usize, _: bool, _: Free) -> Option<Found> {
         let (major, argument, end) = Self::head(here, at)?;
-        let magnitude = match major {
-            UNSIGNED => argument,
-            NEGATIVE => argument.checked_add(1)?,
-            _ => return None,
-        };
-        Some(Integer { is_negative: major == NEGATIVE, magnitude, span: Span { start: at, len: 0, end } })
+        let span = Span { start: at, len: 0, end };
+        match major {
+            UNSIGNED => Some(Found::Natural(argument, span)),
+            NEGATIVE => Some(Found::Any(Integer { is_negative: true, magnitude: argument.checked_add(1)?, span })),
+            _ => None,
+        }
     }
 
     #[inline(never)]
@@ -322,12 +340,12 @@ impl QuickRead for Cbor {
         if short > 24 || vector.unusual(block(here, start), special) & mask(len) != 0 {
             return None;
         }
-        let mut passed = WIDTH;
-        while passed < len {
-            if vector.unusual(block(here, start + passed), special) & mask(len - passed) != 0 {
+        if len > WIDTH {
+            super::rarely();
+            let unusual = scan!(here, start, |block| vector.unusual(block, special));
+            if unusual.unwrap_or(start + SCANNED) < start + len {
                 return None;
             }
-            passed += WIDTH;
         }
         Some(Span { start, len, end: start + len })
     }

@@ -9,10 +9,14 @@ pub(super) struct Ready {
     first: Block,
     /// The bytes of `first` that count.
     mask: u32,
-    pub(super) len: u8,
-    /// Where its further blocks are in the pool, in units of a block.
-    more: [u8; 3],
+    len: u8,
+    /// Where its further blocks are in the pool.
+    more: u16,
 }
+
+/// The blocks of [`Ready`] bytes after their first.
+#[derive(Clone, Default)]
+pub(super) struct Pool(Vec<Block>);
 
 /// The bits for the first `count` bytes of a block.
 #[inline(always)]
@@ -25,75 +29,80 @@ pub(super) fn block<const N: usize>(bytes: &[u8; N], at: usize) -> &Block {
     &bytes[at..at + WIDTH].as_chunks().0[0]
 }
 
+/// An assignment, unlike a copy between slices, is inlined in every build.
+#[inline(always)]
+pub(super) fn store<const N: usize, const LEN: usize>(out: &mut [u8; N], at: usize, bytes: [u8; LEN]) {
+    out[at..at + LEN].as_chunks_mut().0[0] = bytes;
+}
+
 impl Ready {
-    /// `None` if it is too long.
-    pub(super) fn new(bytes: &[u8], pool: &mut Vec<Block>) -> Option<Self> {
-        let (len, [more @ .., 0]) = (u8::try_from(bytes.len()).ok()?, u32::try_from(pool.len()).ok()?.to_le_bytes())
-        else {
-            return None;
-        };
+    /// `None` if it is too long, or the pool is full.
+    pub(super) fn new(bytes: &[u8], pool: &mut Pool) -> Option<Self> {
+        let len = u8::try_from(bytes.len()).ok()?;
+        let more = if bytes.len() > WIDTH { u16::try_from(pool.0.len()).ok()? } else { 0 };
         let mut blocks = bytes.chunks(WIDTH).map(|chunk| std::array::from_fn(|at| chunk.get(at).copied().unwrap_or(0)));
         let first = blocks.next().unwrap_or_default();
-        pool.extend(blocks);
+        pool.0.extend(blocks);
         Some(Ready { first, mask: mask(bytes.len()), len, more })
     }
 
     #[inline(always)]
-    fn further(&self, pool: &[Block], index: usize) -> Block {
-        let [low, middle, high] = self.more;
-        pool[u32::from_le_bytes([low, middle, high, 0]) as usize + index - 1]
+    pub(super) fn len(&self) -> usize {
+        self.len.into()
     }
 
-    fn bytes<'r>(&'r self, pool: &'r [Block]) -> impl Iterator<Item = u8> {
-        let further = (1..usize::from(self.len).div_ceil(WIDTH)).flat_map(|index| self.further(pool, index));
-        self.first.into_iter().chain(further).take(self.len.into())
+    /// Its bytes after the first block.
+    fn further<'p>(&self, pool: &'p Pool) -> &'p [u8] {
+        &pool.0[self.more.into()..].as_flattened()[..self.len().saturating_sub(WIDTH)]
     }
 
     #[cfg(feature = "parallel")]
-    pub(super) fn to_vec(&self, pool: &[Block]) -> Vec<u8> {
-        self.bytes(pool).collect()
+    pub(super) fn to_vec(&self, pool: &Pool) -> Vec<u8> {
+        [&self.first[..self.len().min(WIDTH)], self.further(pool)].concat()
     }
 
-    pub(super) fn is(&self, bytes: &[u8], pool: &[Block]) -> bool {
-        let shared = bytes.len().min(WIDTH);
-        usize::from(self.len) == bytes.len()
-            && self.first[..shared] == bytes[..shared]
-            && (bytes.len() <= WIDTH || self.bytes(pool).eq(bytes.iter().copied()))
+    pub(super) fn is(&self, bytes: &[u8], pool: &Pool) -> bool {
+        let (first, further) = bytes.split_at(bytes.len().min(WIDTH));
+        self.len() == bytes.len() && self.first.starts_with(first) && self.further(pool) == further
     }
 
     #[inline(always)]
-    pub(super) fn is_at<const N: usize>(
-        &self,
-        vector: impl Vector,
-        input: &[u8; N],
-        at: usize,
-        pool: &[Block],
-    ) -> bool {
+    pub(super) fn is_at<const N: usize>(&self, vector: impl Vector, input: &[u8; N], at: usize, pool: &Pool) -> bool {
         if vector.differing(block(input, at), &self.first) & self.mask != 0 {
             return false;
         }
-        let mut done = WIDTH;
-        while done < self.len.into() {
-            rarely();
-            let differing = vector.differing(block(input, at + done), &self.further(pool, done / WIDTH));
-            if differing & mask(usize::from(self.len) - done) != 0 {
-                return false;
-            }
-            done += WIDTH;
+        if self.len() <= WIDTH {
+            return true;
         }
-        true
+        rarely();
+        vector.differing(block(input, at + WIDTH), &pool.0[usize::from(self.more)]) & mask(self.len() - WIDTH) == 0
+            && (self.len() <= 2 * WIDTH || self.has_tail(&input[at..], pool))
     }
 
     /// Gives where it ends. It may write up to a block beyond that.
     #[inline(always)]
-    pub(super) fn put<const N: usize>(&self, out: &mut [u8; N], at: usize, pool: &[Block]) -> usize {
-        out[at..at + WIDTH].copy_from_slice(&self.first);
-        let mut done = WIDTH;
-        while done < self.len.into() {
+    pub(super) fn put<const N: usize>(&self, out: &mut [u8; N], at: usize, pool: &Pool) -> usize {
+        store(out, at, self.first);
+        if self.len() > WIDTH {
             rarely();
-            out[at + done..at + done + WIDTH].copy_from_slice(&self.further(pool, done / WIDTH));
-            done += WIDTH;
+            store(out, at + WIDTH, pool.0[usize::from(self.more)]);
+            if self.len() > 2 * WIDTH {
+                self.put_tail(&mut out[at..], pool);
+            }
         }
-        at + usize::from(self.len)
+        at + self.len()
+    }
+
+    /// Beyond two blocks, it takes a call: a loop would cost every step its registers.
+    #[cold]
+    #[inline(never)]
+    fn has_tail(&self, input: &[u8], pool: &Pool) -> bool {
+        input[WIDTH..].starts_with(self.further(pool))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn put_tail(&self, out: &mut [u8], pool: &Pool) {
+        out[WIDTH..self.len()].copy_from_slice(self.further(pool));
     }
 }

@@ -3,17 +3,18 @@
 //! A step first reads and writes beyond what is committed, and only then moves the positions. So giving up needs no
 //! undoing, and the walk finds everything as it would have left it.
 
+use std::hint::black_box;
 use std::marker::PhantomData;
 
-use super::leaf::{Ends, Leaf, Tables};
+use super::leaf::{Ends, Leaf};
 use super::read::{self, QuickRead};
 use super::write::{self, Closing, QuickWrite};
-use super::{Edge, Op, Predictor, extra, is_array, rarely};
+use super::{Edge, Op, Predictor, is_array, rarely};
 use crate::Report;
 use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
 use crate::vector::{Task, Vector, dispatch};
-use crate::walk::frame::{Frame, Mark, NO_LINK, NO_PIN};
+use crate::walk::frame::{Frame, MARKED, Mark, NO_LINK, NO_PIN};
 use crate::walk::plan::Slot;
 use crate::walk::{Machine, View, key_offset};
 use crate::write::Target;
@@ -23,6 +24,16 @@ use crate::write::Target;
 pub(crate) const REACH: usize = 1024;
 pub(super) type Here = [u8; REACH];
 pub(super) type Room = [u8; REACH];
+
+/// The room at `len`, if there is enough.
+#[inline(always)]
+pub(super) fn room(out: &mut [u8], len: usize) -> Option<&mut Room> {
+    if len > out.len() || out.len() - len < REACH {
+        rarely();
+        return None;
+    }
+    out[len..].first_chunk_mut()
+}
 
 impl Machine {
     /// Replays learnt steps that end by `limit`, for as long as there are any.
@@ -50,6 +61,7 @@ struct Start<'s, 'a> {
 impl Start<'_, '_> {
     fn from<R: QuickRead>(self) {
         let vectors = self.machine.options.tuning.vector;
+
         match self.machine.target {
             Target::Json(_) => dispatch(vectors, Pair::<R, write::Json>(self, PhantomData)),
             Target::Xml(_) => dispatch(vectors, Pair::<R, write::Xml>(self, PhantomData)),
@@ -67,53 +79,60 @@ impl<R: QuickRead, W: QuickWrite> Task for Pair<'_, '_, R, W> {
     #[inline(always)]
     fn run(self, vector: impl Vector) {
         let Start { machine, view, limit } = self.0;
+        let input = &view.bytes[..view.bytes.len().min(limit + REACH)];
+        let Some(rest) = input.get((machine.pos - view.base) as usize..) else { return };
         let hold = machine.hold();
         let Machine { predictor, frames, plan, tape, report, serial, drain_at, .. } = machine;
-        let Predictor { edges, blocks, rules, memos, members, .. } = predictor;
         let out_end = tape.buffer.len().min(drain_at.saturating_add(REACH));
-        let mut sprint = Sprint {
-            vector,
-            tables: Tables { pool: blocks, rules, memos },
-            edges,
-            members,
+        let mut ground = Ground {
+            predictor,
+            edges: &predictor.edges,
             slots: &plan.slots,
             marks: &mut plan.marks,
             report,
-            serial,
+            serial: *serial,
             hold,
-            input: view.bytes,
-            base: view.base,
-            pos: (machine.pos - view.base) as usize,
-            limit,
+            end: view.base + input.len() as u64,
             out: &mut tape.buffer[..out_end],
             out_base: tape.base,
-            len: tape.len,
-            pair: PhantomData::<(R, W)>,
         };
+        // Hidden from the optimiser, it stays in memory, and the registers go to what changes with each step.
+        let mut sprint =
+            Sprint { vector, ground: black_box(&mut ground), rest, len: tape.len, pair: PhantomData::<(R, W)> };
         while sprint.frame(frames).is_some() {}
-        (machine.pos, tape.len) = (view.base + sprint.pos as u64, sprint.len);
+        (machine.pos, tape.len, *serial) = (sprint.pos(), sprint.len, sprint.ground.serial);
     }
 }
 
-/// `pos` and `limit` are places in `input`, which starts at `base`; `len` is one in `out`, which starts at `out_base`.
-struct Sprint<'s, R, W, V> {
-    vector: V,
-    tables: Tables<'s>,
+/// What a sprint seldom changes. Its input ends at `end`, and `out` starts at `out_base`.
+struct Ground<'s> {
+    predictor: &'s Predictor,
     edges: &'s [Edge],
-    members: &'s [Vec<u32>],
     slots: &'s [Slot],
     marks: &'s mut [Mark],
     report: &'s mut Report,
-    serial: &'s mut u64,
+    serial: u64,
     hold: u64,
-    input: &'s [u8],
-    base: u64,
-    pos: usize,
-    limit: usize,
+    end: u64,
     out: &'s mut [u8],
     out_base: u64,
+}
+
+/// `rest` is the unread input, which goes [`REACH`] bytes further than a step may. The output is `ground.out[..len]`.
+struct Sprint<'g, 's, R, W, V> {
+    vector: V,
+    ground: &'g mut Ground<'s>,
+    rest: &'s [u8],
     len: usize,
     pair: PhantomData<(R, W)>,
+}
+
+/// What ends a run of leaves.
+enum Turn<'s> {
+    /// With the length of its output.
+    Open(&'s Edge, usize),
+    /// It takes `seen` bytes to know that the frame ends, of which `advance` are its own.
+    Close { advance: usize, seen: usize },
 }
 
 /// Makes `edge` a candidate after `place`. The first two stay, since they are usually right.
@@ -142,67 +161,98 @@ fn place_key(slots: &[Slot], edge: &Edge, frame: &Frame, marks: &[Mark], entry: 
 }
 
 /// In each method, `None` leaves the next step to the walk.
-impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
+impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'_, 's, R, W, V> {
+    #[inline(always)]
+    fn pos(&self) -> u64 {
+        self.ground.end - self.rest.len() as u64
+    }
+
+    /// The input after the next `length` bytes, if a step may go that far.
+    #[inline(always)]
+    fn after(&self, length: usize) -> Option<&'s [u8]> {
+        let (_, rest) = self.rest.split_at_checked(length)?;
+        if rest.len() < REACH {
+            return None;
+        }
+        Some(rest)
+    }
+
     /// Takes the leaves of the top frame, and then the step that opens another frame or closes this one.
     #[inline(always)]
     fn frame(&mut self, frames: &mut Vec<Frame>) -> Option<()> {
         let (frame, outer) = frames.split_last_mut()?;
-        let mut place = &self.edges[frame.place as usize];
-        let (advance, seen) = loop {
-            if self.pos > self.input.len().checked_sub(REACH)? || self.len > self.out.len().checked_sub(REACH)? {
-                return None;
+        let mut place = &self.ground.edges[frame.place as usize];
+        let turn = self.leaves(frame, &mut place);
+        frame.place = place.id;
+        match turn? {
+            Turn::Open(edge, output) => {
+                let inner = self.open(frame, edge, output)?;
+                frames.push(inner);
             }
-            let here: &Here = self.input[self.pos..].first_chunk()?;
+            Turn::Close { advance, seen } => {
+                self.close(frame, outer, advance, seen)?;
+                frames.pop();
+            }
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn leaves(&mut self, frame: &mut Frame, place: &mut &'s Edge) -> Option<Turn<'s>> {
+        loop {
+            let here: &Here = self.rest.first_chunk()?;
             if let Some(advance) = R::implicit_end(frame.level.left, here) {
-                break (advance, advance);
+                return Some(Turn::Close { advance, seen: advance });
             }
-            let edge = self.candidate(place, here);
-            let room: &mut Room = self.out[self.len..].first_chunk_mut()?;
-            let leaf =
-                Leaf { vector: self.vector, tables: self.tables, edge, here, start: W::separator(room, frame.count) };
-            let quick = match edge.op {
-                Op::QuotedInteger if R::HAS_FIRST => leaf.integer::<R, W>(room, true),
-                Op::Integer => leaf.integer::<R, W>(room, false),
-                Op::Text => leaf.text::<R, W>(room),
+            let (edge, predictor) = (self.candidate(place, here), self.ground.predictor);
+            let room = room(self.ground.out, self.len)?;
+            let start = W::separator(room, frame.count);
+            let leaf = Leaf { vector: self.vector, predictor, edge, here, start };
+            // Each arm commits by itself, since a shared ending costs registers.
+            macro_rules! quickly {
+                ($ends:expr) => {
+                    if let Some(ends) = $ends {
+                        self.commit(frame, edge, ends, &edge.notes)?;
+                        *place = edge;
+                        continue;
+                    }
+                };
+            }
+            match edge.op {
+                Op::QuotedInteger if R::HAS_FIRST => quickly!(leaf.integer::<R, W>(room, true)),
+                Op::Integer => quickly!(leaf.integer::<R, W>(room, false)),
+                Op::Text => quickly!(leaf.text::<R, W>(room)),
                 Op::Decimal => {
                     rarely();
-                    leaf.decimal::<R, W>(room)
+                    quickly!(leaf.decimal::<R, W>(room));
                 }
-                Op::Memo | Op::QuotedInteger => None,
+                Op::Memo | Op::QuotedInteger => {}
                 Op::Enter | Op::OpenArray => {
-                    let output = edge.prefix_out.put(room, leaf.start, self.tables.pool);
-                    let inner = self.open(frame, edge, here, output)?;
-                    frames.push(inner);
-                    return Some(());
+                    return Some(Turn::Open(edge, edge.prefix_out.put(room, start, &predictor.blocks)));
                 }
-                Op::Close => break (edge.advance.into(), edge.literal.len.into()),
+                Op::Close => return Some(Turn::Close { advance: edge.advance.into(), seen: edge.literal.len() }),
                 Op::Miss => {
                     rarely();
                     promote(place, self.search(frame, here)?.id);
                     continue;
                 }
-            };
-            let (ends, notes) = match quick {
-                Some(ends) => (ends, &edge.notes),
-                None => leaf.remembered::<R>(room)?,
-            };
+            }
+            let (ends, notes) = leaf.remembered::<R>(room)?;
             self.commit(frame, edge, ends, notes)?;
-            place = edge;
-        };
-        self.close(frame, outer, advance, seen)?;
-        frames.pop();
-        Some(())
+            *place = edge;
+        }
     }
 
     #[inline(always)]
     fn candidate(&self, place: &Edge, here: &Here) -> &'s Edge {
         for candidate in &place.next {
-            let edge = &self.edges[candidate.get() as usize];
-            if edge.literal.is_at(self.vector, here, 0, self.tables.pool) {
+            let edge = &self.ground.edges[candidate.get() as usize];
+            if edge.literal.is_at(self.vector, here, 0, &self.ground.predictor.blocks) {
                 return edge;
             }
+            rarely();
         }
-        &self.edges[0]
+        &self.ground.edges[0]
     }
 
     /// Tries all the edges of the frame's context.
@@ -210,11 +260,11 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
     fn search(&self, frame: &Frame, here: &Here) -> Option<&'s Edge> {
         // One literal may start another, as a comma does a comma and a space, so the longest wins.
         let (is_first, mut best): (_, Option<&Edge>) = (R::HAS_FIRST && frame.level.left == 0, None);
-        for &id in &self.members[self.edges[frame.context as usize].link as usize] {
-            let edge = &self.edges[id as usize];
-            if edge.literal.is_at(self.vector, here, 0, self.tables.pool)
+        for &id in self.ground.predictor.edges_of(frame.context) {
+            let edge = &self.ground.edges[id as usize];
+            if edge.literal.is_at(self.vector, here, 0, &self.ground.predictor.blocks)
                 && edge.is_first == is_first
-                && best.is_none_or(|best| best.literal.len < edge.literal.len)
+                && best.is_none_or(|best| best.literal.len() < edge.literal.len())
             {
                 best = Some(edge);
             }
@@ -222,75 +272,66 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
         best
     }
 
+    /// Adds an item to the frame, and moves past it.
     #[inline(always)]
     fn commit(&mut self, frame: &mut Frame, edge: &Edge, Ends { input, output }: Ends, notes: &Notes) -> Option<()> {
-        let mark = &mut self.marks[edge.slot as usize];
-        if self.pos + input > self.limit {
+        let rest = self.after(input)?;
+        if frame.members & edge.guard != 0 {
+            rarely();
+            self.mark(frame, edge, output, *notes)?;
+        }
+        (self.rest, self.len) = (rest, self.len + output);
+        frame.members |= edge.guard;
+        (frame.count, frame.level.left) = (frame.count + 1, R::count(frame.level.left));
+        Some(())
+    }
+
+    /// For a key, a duplicate, an item with notes, or a member without a bit.
+    #[inline(always)]
+    fn mark(&mut self, frame: &mut Frame, edge: &Edge, output: usize, notes: Notes) -> Option<()> {
+        let at = self.pos() + u64::from(edge.advance);
+        let Ground { slots, marks, report, out, out_base, .. } = &mut *self.ground;
+        let mark = &mut marks[edge.slot as usize];
+        if edge.is_single && frame.has_member(edge.guard & !MARKED, mark) {
             return None;
         }
-        if edge.extras == 0 && mark.stamp != frame.serial {
-            mark.stamp = frame.serial;
-        } else {
-            let is_member = edge.extras & extra::ITEM == 0;
-            if is_member && mark.stamp == frame.serial {
-                return None;
-            }
-            let is_key = edge.extras & extra::KEY != 0;
-            let head = if W::IS_FLAT && is_key && frame.count > 0 {
-                Some(frame.head.checked_sub(self.out_base)?)
-            } else {
-                None
-            };
-            if !notes.is_empty() {
-                count_notes(self.report, *notes)?;
-            }
-            if is_member {
-                let value_at = self.base + self.pos as u64 + u64::from(edge.advance);
-                *mark = Mark { stamp: frame.serial, at: value_at, size: output as u64, extra: edge.inner.scope };
-                frame.keys_left -= u32::from(is_key);
-            }
-            if let Some(head) = head {
-                place_key(self.slots, edge, frame, self.marks, &mut self.out[head as usize..self.len + output]);
-            }
+        let is_late_key = W::IS_FLAT && edge.is_key && frame.count > 0;
+        if is_late_key && frame.head < *out_base {
+            return None;
         }
-        self.pass(frame, edge, input, output);
+        if !notes.is_empty() {
+            count_notes(report, notes)?;
+        }
+        if edge.is_single {
+            *mark = Mark { stamp: frame.serial, at, size: output as u64, extra: edge.inner.scope };
+            frame.keys_left -= u32::from(edge.is_key);
+        }
+        if is_late_key {
+            place_key(slots, edge, frame, marks, &mut out[(frame.head - *out_base) as usize..self.len + output]);
+        }
         Some(())
     }
 
     #[inline(always)]
-    fn pass(&mut self, frame: &mut Frame, edge: &Edge, input: usize, output: usize) {
-        (self.pos, self.len) = (self.pos + input, self.len + output);
-        (frame.place, frame.count, frame.level.left) = (edge.id, frame.count + 1, R::count(frame.level.left));
-    }
-
-    #[inline(always)]
-    fn open(&mut self, frame: &mut Frame, edge: &Edge, here: &Here, output: usize) -> Option<Frame> {
+    fn open(&mut self, frame: &mut Frame, edge: &Edge, output: usize) -> Option<Frame> {
         let opens_array = edge.op == Op::OpenArray;
-        let (left, end) = R::open(here, edge.advance.into(), opens_array, edge.inner.left)?;
-        let (mark, is_member) = (&mut self.marks[edge.slot as usize], edge.extras & extra::ITEM == 0);
-        let may_recur = R::IS_FLAT && W::IS_FLAT && opens_array;
-        if self.pos + end.max(edge.literal.len.into()) > self.limit
-            || (is_member && !may_recur && mark.stamp == frame.serial)
-        {
-            return None;
+        let (left, input) = R::open(self.rest.first_chunk()?, edge.advance.into(), opens_array, edge.inner.left)?;
+        if R::IS_FLAT {
+            self.after(edge.literal.len())?;
         }
-        if !edge.notes.is_empty() {
-            count_notes(self.report, edge.notes)?;
-        }
-        if is_member {
-            mark.stamp = frame.serial;
-        }
-        let start = self.out_base + self.len as u64;
-        self.pass(frame, edge, end, output);
-        *self.serial += 1;
+        let start = self.ground.out_base + self.len as u64;
+        self.commit(frame, edge, Ends { input, output }, &edge.notes)?;
+        frame.place = edge.id;
+        self.ground.serial += 1;
         Some(Frame {
             level: Level { left, scope: edge.inner.scope },
-            serial: *self.serial,
+            serial: self.ground.serial,
+            members: MARKED,
             count: 0,
             start,
             head: start + output as u64,
             pin: NO_PIN,
-            entered: self.base + self.pos as u64,
+            entered: self.pos(),
             slot: edge.slot,
             context: edge.link,
             place: edge.link,
@@ -301,19 +342,23 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'s, R, W, V> {
         })
     }
 
-    /// It takes `seen` bytes to know that the frame ends, of which `advance` are its own.
     #[inline(always)]
     fn close(&mut self, frame: &Frame, outer: &mut [Frame], advance: usize, seen: usize) -> Option<()> {
-        if frame.flags != 0 || frame.keys_left != 0 || frame.context == 0 || self.pos + seen > self.limit {
+        if frame.flags != 0 || frame.keys_left != 0 || frame.context == 0 {
             return None;
         }
-        let (content_end, count, is_array) = (self.out_base + self.len as u64, frame.count, is_array(frame.shape));
-        let (size, closer) = (content_end - frame.head, &self.edges[frame.context as usize].suffix_out);
-        let closing = Closing { size, count, is_array, closer, hold: self.hold };
-        (self.len, self.pos) = (W::close(self.out, self.len, closing, self.tables.pool)?, self.pos + advance);
+        if R::IS_FLAT {
+            self.after(seen)?;
+        }
+        let rest = self.after(advance)?;
+        let Ground { predictor, edges, marks, out, out_base, hold, .. } = &mut *self.ground;
+        let (content_end, count, is_array) = (*out_base + self.len as u64, frame.count, is_array(frame.shape));
+        let (size, closer) = (content_end - frame.head, &edges[frame.context as usize].suffix_out);
+        let closing = Closing { size, count, is_array, closer, hold: *hold };
+        (self.len, self.rest) = (W::close(out, self.len, closing, &predictor.blocks)?, rest);
         // In XML more entries may follow later.
         if R::IS_FLAT && !W::IS_FLAT && is_array {
-            let (mark, parent) = (&mut self.marks[frame.slot as usize], outer.len() - 1);
+            let (mark, parent) = (&mut marks[frame.slot as usize], outer.len() - 1);
             (mark.at, mark.size, mark.extra) = (frame.head, size, count);
             outer[parent].pin = outer[parent].pin.min(content_end);
         }

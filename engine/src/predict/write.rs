@@ -1,8 +1,8 @@
 //! Each output syntax, as far as the fast path writes it: bare values, and the end of a collection.
 
 use super::read::{Integer, Span};
-use super::ready::{Ready, block};
-use super::sprint::{Here, Room};
+use super::ready::{Pool, Ready, block, store};
+use super::sprint::{Here, Room, room};
 use crate::cbor::{ARRAY, BREAK, MAP, NEGATIVE, TAG, TEXT, UNSIGNED, write_head};
 use crate::record;
 use crate::vector::{Block, Vector, WIDTH};
@@ -40,7 +40,7 @@ pub(super) trait QuickWrite {
         _is_signed: bool,
     ) -> usize {
         if let Some(text) = text {
-            room[at..at + WIDTH].copy_from_slice(text);
+            store(room, at, *text);
             return at + integer.span.len;
         }
         room[at] = b'-';
@@ -49,7 +49,7 @@ pub(super) trait QuickWrite {
             return put_digits(room, at, integer.magnitude);
         }
         let (digits, count) = vector.print_digits(integer.magnitude);
-        room[at..at + 16].copy_from_slice(&digits);
+        store(room, at, digits);
         at + count
     }
 
@@ -64,34 +64,35 @@ pub(super) trait QuickWrite {
         end - room[point + 2..end].iter().rev().take_while(|&&digit| digit == b'0').count()
     }
 
-    #[inline(always)]
-    fn text(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
-        copy(room, at, here, span)
-    }
-
     /// Whether a number's text is all that it needs.
     const COPIES_DIGITS: bool = true;
 
-    /// Text that may need escaping, but has no control characters.
-    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize>;
+    /// What comes before text of at most 255 bytes.
+    #[inline(always)]
+    fn text_head(_room: &mut Room, at: usize, _len: usize) -> usize {
+        at
+    }
+
+    /// What stands for a special byte.
+    #[inline(always)]
+    fn escape(_byte: u8) -> Option<&'static [u8]> {
+        None
+    }
 
     /// `out[..len]` is the tape's buffer. Gives its new length, or `None` to leave it to the walk.
     #[inline(always)]
-    fn close(out: &mut [u8], len: usize, closing: Closing<'_>, pool: &[Block]) -> Option<usize> {
-        let room: &mut Room = out.get_mut(len..)?.first_chunk_mut()?;
-        Some(len + closing.closer.put(room, 0, pool))
+    fn close(out: &mut [u8], len: usize, closing: Closing<'_>, pool: &Pool) -> Option<usize> {
+        Some(len + closing.closer.put(room(out, len)?, 0, pool))
     }
 }
 
 #[inline(always)]
-fn copy(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
-    room[at..at + WIDTH].copy_from_slice(block(here, span.start));
+pub(super) fn copy(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
+    store(room, at, *block(here, span.start));
     if span.len > WIDTH {
-        room[at + WIDTH..at + 2 * WIDTH].copy_from_slice(block(here, span.start + WIDTH));
-        if span.len > 2 * WIDTH {
-            super::rarely();
-            room[at..][..span.len].copy_from_slice(&here[span.start..][..span.len]);
-        }
+        super::rarely();
+        store(room, at + WIDTH, *block(here, span.start + WIDTH));
+        store(room, at + 2 * WIDTH, *block(here, span.start + 2 * WIDTH));
     }
     at + span.len
 }
@@ -105,28 +106,12 @@ fn put_digits(room: &mut Room, at: usize, number: u64) -> usize {
     at + text.len()
 }
 
-#[inline(always)]
-fn escaped(room: &mut Room, mut at: usize, text: &[u8], escape: impl Fn(u8) -> Option<&'static [u8]>) -> Option<usize> {
-    for &byte in text {
-        match escape(byte) {
-            None => (*room.get_mut(at)?, at) = (byte, at + 1),
-            Some(bytes) => at = put_bytes(room, at, bytes)?,
-        }
-    }
-    Some(at)
-}
-
-#[inline(always)]
-fn put_bytes(room: &mut Room, at: usize, bytes: &[u8]) -> Option<usize> {
-    room.get_mut(at..at + bytes.len())?.copy_from_slice(bytes);
-    Some(at + bytes.len())
-}
-
 pub(super) struct Json;
 
 impl QuickWrite for Json {
-    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize> {
-        escaped(room, at, text, crate::write::json::escape)
+    #[inline(always)]
+    fn escape(byte: u8) -> Option<&'static [u8]> {
+        crate::write::json::escape(byte)
     }
 
     const SPECIAL: &[u8] = b"\"\\";
@@ -144,12 +129,13 @@ impl QuickWrite for Xml {
     const IS_FLAT: bool = true;
     const SPECIAL: &[u8] = b"<>&";
 
-    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize> {
-        escaped(room, at, text, crate::write::xml::markup)
+    #[inline(always)]
+    fn escape(byte: u8) -> Option<&'static [u8]> {
+        crate::write::xml::markup(byte)
     }
 
     #[inline(always)]
-    fn close(out: &mut [u8], len: usize, closing: Closing<'_>, pool: &[Block]) -> Option<usize> {
+    fn close(out: &mut [u8], len: usize, closing: Closing<'_>, pool: &Pool) -> Option<usize> {
         if closing.size == 0 && !closing.is_array {
             out.get_mut(len.checked_sub(1)?..len + 1)?.copy_from_slice(b"/>");
             return Some(len + 1);
@@ -169,9 +155,10 @@ impl QuickWrite for Cbor {
     const HAS_SUFFIX: bool = false;
     const COPIES_DIGITS: bool = false;
 
-    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize> {
-        let at = put_head(room, at, TEXT, text.len() as u64);
-        put_bytes(room, at, text)
+    #[inline(always)]
+    fn text_head(room: &mut Room, at: usize, len: usize) -> usize {
+        store(room, at, [TEXT | len.min(24) as u8, len as u8]);
+        at + 1 + usize::from(len >= 24)
     }
 
     #[inline(always)]
@@ -191,14 +178,7 @@ impl QuickWrite for Cbor {
     }
 
     #[inline(always)]
-    fn text(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
-        let (length, is_long) = (span.len as u8, span.len >= 24);
-        room[at..at + 2].copy_from_slice(&[TEXT | length.min(24), length]);
-        copy(room, at + 1 + usize::from(is_long), here, span)
-    }
-
-    #[inline(always)]
-    fn close(out: &mut [u8], len: usize, closing: Closing<'_>, _: &[Block]) -> Option<usize> {
+    fn close(out: &mut [u8], len: usize, closing: Closing<'_>, _: &Pool) -> Option<usize> {
         out.get(len + 9)?;
         if closing.size > closing.hold {
             out[len] = BREAK;
@@ -227,7 +207,7 @@ pub(super) struct Events;
 
 #[inline(always)]
 fn put_record(room: &mut Room, at: usize, kind: u8, scale: u8, number: u64) -> usize {
-    room[at..at + record::HEAD].copy_from_slice(&record::head(kind, scale, number));
+    store(room, at, record::head(kind, scale, number));
     at + record::HEAD
 }
 
@@ -236,9 +216,9 @@ impl QuickWrite for Events {
     const HAS_SUFFIX: bool = false;
     const COPIES_DIGITS: bool = false;
 
-    fn any_text(room: &mut Room, at: usize, text: &[u8]) -> Option<usize> {
-        let at = put_record(room, at, record::STRING, 0, text.len() as u64);
-        put_bytes(room, at, text)
+    #[inline(always)]
+    fn text_head(room: &mut Room, at: usize, len: usize) -> usize {
+        put_record(room, at, record::STRING, 0, len as u64)
     }
 
     #[inline(always)]
@@ -257,12 +237,6 @@ impl QuickWrite for Events {
     #[inline(never)]
     fn decimal(room: &mut Room, at: usize, digits: i64, scale: u8) -> usize {
         put_record(room, at, record::DECIMAL, scale, digits as u64)
-    }
-
-    #[inline(always)]
-    fn text(room: &mut Room, at: usize, here: &Here, span: Span) -> usize {
-        let at = put_record(room, at, record::STRING, 0, span.len as u64);
-        copy(room, at, here, span)
     }
 }
 

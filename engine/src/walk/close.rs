@@ -84,6 +84,7 @@ impl Machine {
             if self.readers.syntax.is_flat() && !self.target.is_flat() {
                 // A later run of entries starts the array afresh.
                 mark.stamp = 0;
+                self.top_mut().members &= !self.plan[frame.slot].bit;
             }
             self.withdraw(&frame);
             return Ok(());

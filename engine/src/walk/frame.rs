@@ -38,14 +38,18 @@ pub(crate) mod flag {
     pub(crate) const UNPREDICTABLE: u16 = HOLLOW | ORDERED | LONE | ANNOTATED | MIXED | SKIPPED | UNTYPED | VERBATIM;
 }
 
+/// A bit that every frame has and no member, so that one test can send the fast path to a member's [`Mark`].
+pub(crate) const MARKED: u64 = 1 << 63;
 pub(crate) const NO_LINK: u32 = u32::MAX;
 pub(crate) const NO_PIN: u64 = u64::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Frame {
     pub(crate) level: Level,
-    /// Distinct among a machine's frames. A member is in the frame if its mark has this stamp.
+    /// Distinct among a machine's frames.
     pub(crate) serial: u64,
+    /// The [bits](super::plan::Slot::bit) of its members, and [`MARKED`].
+    pub(crate) members: u64,
     /// The items written.
     pub(crate) count: u64,
     /// Where its output starts, separator and key included.
@@ -80,12 +84,18 @@ impl Frame {
         }
     }
 
+    /// Whether it has the member with this bit and this mark.
+    #[inline(always)]
+    pub(crate) fn has_member(&self, bit: u64, mark: &Mark) -> bool {
+        self.members & bit != 0 || mark.stamp == self.serial
+    }
+
     pub(crate) fn is_typed(&self) -> bool {
         !self.has(flag::SKIPPED | flag::UNTYPED | flag::VERBATIM)
     }
 }
 
-/// What is known of a slot's latest member.
+/// What is known of a slot's latest member. The fast path leaves it alone where the member's bit says enough.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Mark {
     /// The serial of the frame that it was in.

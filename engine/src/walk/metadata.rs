@@ -411,7 +411,7 @@ impl Machine {
         if std::mem::replace(&mut self.plan[slot].annotated[usize::from(name == "@")], frame.serial) == frame.serial {
             return Err(self.duplicate(name, member.offset).into());
         }
-        let is_late = name == "@" || self.plan.marks[slot as usize].stamp == frame.serial;
+        let is_late = name == "@" || self.has_member(slot);
         match self.scout.find(frame.entered, name) {
             Some(id) if self.scout.found[id as usize].is_used => self.scout.remove(id),
             Some(id) if !is_late => {

@@ -7,7 +7,7 @@ use yangtze_schema::{Module, Node, NodeKind};
 
 use super::Machine;
 use super::envelope::Wrapper;
-use super::frame::Mark;
+use super::frame::{MARKED, Mark};
 use super::resolve::Resolved;
 use crate::types::Rule;
 use crate::write::{Label, cbor};
@@ -70,6 +70,9 @@ pub(crate) struct Slot {
     pub(crate) element: String,
     pub(crate) namespace: Option<String>,
     pub(crate) delta: Option<i128>,
+    /// Its bit among its parent's members, or 0 if they had run out, and the bits of its own members so far.
+    pub(crate) bit: u64,
+    pub(crate) member_bits: u64,
     pub(crate) key_position: Option<u32>,
     /// The slots of its keys, as far as they have been met.
     pub(crate) keys: Vec<u32>,
@@ -97,7 +100,11 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub(crate) fn new(root: Slot) -> Self {
-        Plan { slots: vec![Slot::default(), root], marks: vec![Mark::default(); 2], ..Plan::default() }
+        Plan {
+            slots: vec![Slot::default(), Slot { member_bits: 0, ..root }],
+            marks: vec![Mark::default(); 2],
+            ..Plan::default()
+        }
     }
 
     #[inline]
@@ -145,7 +152,9 @@ impl Machine {
         if let Some(position) = slot.key_position {
             self.plan[parent].keys[position as usize] = id;
         }
-        self.plan.slots.push(slot);
+        let bit = (self.plan[parent].member_bits + 1) & !MARKED;
+        self.plan[parent].member_bits |= bit;
+        self.plan.slots.push(Slot { bit, ..slot });
         self.plan.marks.push(Mark::default());
         Ok(id)
     }

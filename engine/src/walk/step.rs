@@ -1,6 +1,6 @@
 //! One step: the next member of an object, or the next entry of an array.
 
-use super::frame::{Frame, Mark, NO_LINK, NO_PIN, flag};
+use super::frame::{Frame, MARKED, Mark, NO_LINK, NO_PIN, flag};
 use super::plan::{NO_SLOT, ROOT, Role};
 use super::resolve::Resolved;
 use super::wrap::Holding;
@@ -99,7 +99,7 @@ impl Machine {
             }
             _ => self.focus = slot,
         }
-        let is_known = self.plan.marks[slot as usize].stamp == self.top().serial;
+        let is_known = self.has_member(slot);
         match role {
             Role::List | Role::LeafList if self.readers.syntax.is_flat() => {
                 let peeked = std::mem::replace(cursor, before).offset();
@@ -261,10 +261,15 @@ impl Machine {
         self.push(cursor, slot, level, Shape::Array, 0, start)
     }
 
+    pub(super) fn has_member(&self, slot: u32) -> bool {
+        self.top().has_member(self.plan[slot].bit, &self.plan.marks[slot as usize])
+    }
+
     /// Records that the open object has this member.
     pub(super) fn stamp(&mut self, slot: u32) {
         if self.top().shape == Shape::Object {
             self.plan.marks[slot as usize] = Mark { stamp: self.top().serial, ..Mark::default() };
+            self.top_mut().members |= self.plan[slot].bit;
         }
     }
 
@@ -307,6 +312,7 @@ impl Machine {
         self.frames.push(Frame {
             level,
             serial: self.serial,
+            members: MARKED,
             count: 0,
             start,
             head: self.tape.end(),

@@ -17,9 +17,9 @@ const UNDECIDED: u16 = u16::MAX - 2;
 pub(super) struct Table {
     cells: Box<[u16]>,
     /// Each byte's symbol; one more than the alphabet has stands for all beyond ASCII.
-    symbol: [u8; 256],
+    symbol: [u32; 256],
     /// Each byte's symbol times the number of symbols, for the first byte of a pair.
-    leading: [u16; 256],
+    leading: [u32; 256],
     /// Where in a row the verdicts after one last symbol begin; 0 in a table for single bytes.
     odd_verdicts: usize,
     /// Where in a row its own verdict is.
@@ -58,9 +58,9 @@ impl Table {
 
         let symbol = std::array::from_fn(|byte| {
             let holds = |symbol: &u128| byte < 128 && symbol >> byte & 1 == 1;
-            alphabet.symbols.iter().position(holds).unwrap_or(width - 1) as u8
+            alphabet.symbols.iter().position(holds).unwrap_or(width - 1) as u32
         });
-        let leading = symbol.map(|symbol| u16::from(symbol) * width as u16);
+        let leading = symbol.map(|symbol| symbol * width as u32);
         Some(Table { cells: cells.into(), symbol, leading, odd_verdicts: pairs, verdict: row_len - 1 })
     }
 
@@ -78,9 +78,8 @@ impl Table {
     fn run_pairs(&self, value: &[u8]) -> u16 {
         let mut state = 0;
         for &[first, second] in value.as_chunks().0 {
-            let column = usize::from(self.leading[usize::from(first)]) + self.column(second);
-            // Slicing first keeps the sum out of the chain of loads.
-            match self.cells[column..].get(state) {
+            let column = self.leading[usize::from(first)] + self.symbol[usize::from(second)];
+            match self.cells.get(state + column as usize) {
                 Some(&next) => state = usize::from(next),
                 None => return state as u16,
             }
@@ -102,7 +101,7 @@ impl Table {
 
     #[inline(always)]
     fn column(&self, byte: u8) -> usize {
-        usize::from(self.symbol[usize::from(byte)])
+        self.symbol[usize::from(byte)] as usize
     }
 
     #[inline(always)]

@@ -29,7 +29,7 @@ struct Settings {
     /// Multiplies the size of every generated workload; 0.05 makes a quick trial.
     #[arg(long, default_value_t = 1.0)]
     scale: f64,
-    /// How often each figure is measured; the median counts. libyang and yanglint run once.
+    /// How often each figure is measured; the median counts. libyang, the library, runs once.
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..))]
     runs: u8,
 }

@@ -127,8 +127,10 @@ impl Bench<'_> {
         let ours = Call::yangtze(&self.settings.yangtze, "convert", &document.modules, to, 1).on(&file);
         document.check(&ours.output()?)?;
         let yanglint = self.settings.yanglint.as_ref();
-        let theirs = yanglint.map(|binary| Call::yanglint(binary, &document.modules, to)?.on(&file).seconds());
-        Ok((self.medians(&mut [ours], |call| call.seconds())?[0], theirs.transpose()?))
+        let theirs = yanglint.map(|binary| Call::yanglint(binary, &document.modules, to)).transpose()?;
+        let mut calls: Vec<_> = [ours].into_iter().chain(theirs.map(|call| call.on(&file))).collect();
+        let seconds = self.medians(&mut calls, |call| call.seconds())?;
+        Ok((seconds[0], seconds.get(1).copied()))
     }
 
     /// Compares two threads with one; `amount` is what one run gets through.

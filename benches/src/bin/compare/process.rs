@@ -31,7 +31,8 @@ impl Call {
     }
 
     pub(crate) fn yanglint(binary: &Path, modules: &Modules, to: Format) -> Result<Self> {
-        let options = ["-Q", "-D", "-t", "get", "-f", &to.to_string()].map(OsString::from);
+        // Without -i it refuses models, such as OpenConfig's, whose defaults are identities of imported modules.
+        let options = ["-Q", "-D", "-i", "-t", "get", "-f", &to.to_string()].map(OsString::from);
         Ok(Self([binary.into()].into_iter().chain(options).chain(modules.yanglint_args()?).collect()))
     }
 

@@ -8,5 +8,5 @@ fn main() -> Result<(), Error> {
     let folder = env::args_os().nth(1).unwrap_or(".".into());
     let schema = Schema::builder().path(folder).build()?;
     let mut transcoder = Transcoder::new(&schema, Options::new(Format::Xml).pretty(true))?;
-    transcoder.convert_reader(io::stdin().lock(), io::stdout().lock())
+    transcoder.convert_reader(io::stdin(), io::stdout().lock())
 }

@@ -197,13 +197,14 @@ impl Transcoder {
         }
     }
 
-    /// Converts one document in constant memory. Neither side needs a buffer of its own.
+    /// Converts one document in constant memory. Neither side needs a buffer of its own. With several threads, each reads
+    /// its own share of the input.
     ///
     /// # Errors
     /// If the document is refused, or reading or writing fails; part of the output may have been written. An annotation
     /// that comes more than 64 KiB after the start of its node is an error of kind
     /// [`LateAnnotation`](ErrorKind::LateAnnotation), which [`convert_seekable`](Self::convert_seekable) avoids.
-    pub fn convert_reader(&mut self, mut input: impl Read, mut output: impl Write) -> Result<(), Error> {
+    pub fn convert_reader(&mut self, mut input: impl Read + Send, mut output: impl Write) -> Result<(), Error> {
         self.document(Purpose::Documents, |this| this.copy(&mut input, &mut output))
     }
 
@@ -211,14 +212,18 @@ impl Transcoder {
     ///
     /// # Errors
     /// If the document is refused, or reading or writing fails.
-    pub fn convert_seekable(&mut self, mut input: impl Read + Seek, mut output: impl Write) -> Result<(), Error> {
+    pub fn convert_seekable(
+        &mut self,
+        mut input: impl Read + Seek + Send,
+        mut output: impl Write,
+    ) -> Result<(), Error> {
         self.document(Purpose::Documents, |this| {
             look_ahead(&mut this.machine, &mut this.window, &mut input)?;
             this.copy(&mut input, &mut output)
         })
     }
 
-    fn copy(&mut self, input: &mut dyn Read, output: &mut dyn Write) -> Result<(), Error> {
+    fn copy(&mut self, input: &mut (dyn Read + Send), output: &mut dyn Write) -> Result<(), Error> {
         let mut drain = |_: &_, bytes: &[u8]| output.write_all(bytes).map_err(write_failure);
         decoding(input, |source| drive::pump(&mut self.machine, &mut self.window, source, &mut drain))?;
         output.flush().map_err(write_failure)
@@ -317,7 +322,11 @@ impl Transcoder {
     ///
     /// # Errors
     /// As [`convert_reader`](Self::convert_reader).
-    pub fn visit_reader(&mut self, mut input: impl Read, mut visitor: impl FnMut(Event<'_>)) -> Result<(), Error> {
+    pub fn visit_reader(
+        &mut self,
+        mut input: impl Read + Send,
+        mut visitor: impl FnMut(Event<'_>),
+    ) -> Result<(), Error> {
         self.dispatch(Purpose::Events, &mut |event, _| visitor(event), &mut |machine, window, drain| {
             decoding(&mut input, |source| drive::pump(machine, window, source, drain))
         })
@@ -327,7 +336,7 @@ impl Transcoder {
     ///
     /// `prepare` may look ahead in the input. A faulty leaf or list entry comes as a leaf without a value. Gives
     /// whether the top level was read to its end.
-    pub(crate) fn visit_located<R: Read>(
+    pub(crate) fn visit_located<R: Read + Send>(
         &mut self,
         input: &mut R,
         prepare: fn(&mut Machine, &mut Window, &mut R) -> Result<(), Error>,
@@ -366,7 +375,7 @@ impl Transcoder {
 
 type Reading<'a> = dyn FnMut(&mut Machine, &mut Window, &mut Drain<'_>) -> Result<(), Error> + 'a;
 
-fn decoding<T>(input: &mut dyn Read, read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {
+fn decoding<T>(input: &mut (dyn Read + Send), read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {
     let mut decoded = Decoded::new(input);
     read(&mut |buffer| decoded.read(buffer))
 }
@@ -375,7 +384,7 @@ fn decoding<T>(input: &mut dyn Read, read: impl FnOnce(&mut drive::Source<'_>) -
 pub(crate) fn look_ahead(
     machine: &mut Machine,
     window: &mut Window,
-    input: &mut (impl Read + Seek),
+    input: &mut (impl Read + Seek + Send),
 ) -> Result<(), Error> {
     let failure = |cause| Error::io("cannot read the input", cause);
     let start = SeekFrom::Start(input.stream_position().map_err(failure)?);

@@ -38,7 +38,7 @@ impl Transcoder {
     ///
     /// # Errors
     /// Only what says nothing of the document, such as a failure to read it.
-    pub fn check(&mut self, mut input: impl Read, mut on_fault: impl FnMut(Error)) -> Result<u64, Error> {
+    pub fn check(&mut self, mut input: impl Read + Send, mut on_fault: impl FnMut(Error)) -> Result<u64, Error> {
         self.validate(&mut input, |_, _, _| Ok(()), &mut on_fault)
     }
 
@@ -49,13 +49,13 @@ impl Transcoder {
     /// As [`check`](Self::check).
     pub fn check_seekable(
         &mut self,
-        mut input: impl Read + Seek,
+        mut input: impl Read + Seek + Send,
         mut on_fault: impl FnMut(Error),
     ) -> Result<u64, Error> {
         self.validate(&mut input, look_ahead, &mut on_fault)
     }
 
-    fn validate<R: Read>(
+    fn validate<R: Read + Send>(
         &mut self,
         input: &mut R,
         prepare: fn(&mut Machine, &mut Window, &mut R) -> Result<(), Error>,

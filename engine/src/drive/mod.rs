@@ -3,6 +3,8 @@
 #[cfg(feature = "parallel")]
 mod chunk;
 #[cfg(feature = "parallel")]
+mod feed;
+#[cfg(feature = "parallel")]
 mod parallel;
 mod persist;
 pub(crate) mod survey;
@@ -14,7 +16,7 @@ pub(crate) use persist::persist;
 pub(crate) use window::Window;
 
 /// Fills a buffer with decoded input, as [`Read::read`](std::io::Read::read) does.
-pub(crate) type Source<'a> = dyn FnMut(&mut [u8]) -> Result<usize, Error> + 'a;
+pub(crate) type Source<'a> = dyn FnMut(&mut [u8]) -> Result<usize, Error> + Send + 'a;
 
 /// Runs the walk over a view, draining as it goes. It pauses only at `stop`.
 pub(crate) fn run(machine: &mut Machine, view: View<'_>, stop: u64, drain: &mut Drain<'_>) -> Result<Progress, Error> {

@@ -1,6 +1,7 @@
 //! A YANG 1.0 and 1.1 compiler that turns modules into immutable handles, shared by all threads.
 //!
 //! A [`Schema`] parses and compiles only what its lookups reach, so a folder of thousands of modules is cheap to open.
+//! Items that this documentation hides serve the `yangtze` crate, and are no part of the stable API.
 //!
 //! ```
 //! use yangtze_schema::{Schema, Type};

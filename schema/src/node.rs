@@ -197,6 +197,7 @@ impl Node {
     }
 
     /// A number, distinct among siblings, that sorts them in schema order: the parent's module first, then augments.
+    #[doc(hidden)]
     pub fn order(&self) -> u64 {
         self.0.order
     }

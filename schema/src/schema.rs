@@ -73,6 +73,7 @@ impl Schema {
     }
 
     /// Whether no module was named, so that data may use any on the path.
+    #[doc(hidden)]
     pub fn is_discovering(&self) -> bool {
         self.0.setup.is_discovering()
     }
@@ -107,6 +108,7 @@ impl Schema {
     }
 
     /// The implemented or imported modules that give themselves this prefix.
+    #[doc(hidden)]
     pub fn modules_by_prefix(&self, prefix: &str) -> Vec<Module> {
         let mut modules = if self.is_discovering() { self.modules() } else { self.imported_modules() };
         modules.retain(|module| module.prefix() == prefix);
@@ -119,6 +121,7 @@ impl Schema {
     }
 
     /// Why data cannot use the module of this name, and where it was sought: one sentence for a hint.
+    #[doc(hidden)]
     pub fn explain_missing(&self, module_name: &str) -> String {
         self.compile(|compiler| compiler.explain_missing(module_name))
     }
@@ -161,6 +164,7 @@ impl Schema {
     }
 
     /// The data children that one module gives `parent`, in schema order.
+    #[doc(hidden)]
     pub fn children_in(&self, parent: Option<&Node>, module: &Module) -> Result<Vec<Node>> {
         self.compile(|compiler| {
             let (parent, Some(module)) = (compiler.parent_id(parent)?, compiler.usable(module)) else {
@@ -175,6 +179,7 @@ impl Schema {
 
     /// Why [`child`](Self::child) gives no node though the module has one: it "needs feature m:f", or is "removed by a
     /// deviation in m".
+    #[doc(hidden)]
     pub fn explain_absent(&self, parent: Option<&Node>, module: &Module, name: &str) -> Option<String> {
         self.compile(|compiler| {
             let (parent, module) = (compiler.parent_id(parent).ok()?, compiler.usable(module)?);
@@ -232,6 +237,7 @@ impl Schema {
     }
 
     /// The annotations of this name, in whatever module. It may have to parse every module.
+    #[doc(hidden)]
     pub fn annotations_named(&self, name: &str) -> Vec<Annotation> {
         self.compile(|compiler| {
             compiler

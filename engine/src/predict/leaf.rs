@@ -42,7 +42,8 @@ impl Rules {
 
     #[inline(always)]
     fn allow_ascii(&self, bytes: &[u8]) -> bool {
-        matches!(&self.patterns, Some(patterns) if patterns.is_match(bytes)) || self.allow_text(bytes)
+        matches!(&self.patterns, Some((patterns, longest)) if bytes.len() as u64 <= *longest && patterns.is_match(bytes))
+            || self.allow_text(bytes)
     }
 
     #[cold]

@@ -227,7 +227,7 @@ impl Machine {
                 let longest = if *lengths.start() <= 1 { *lengths.end() } else { 0 };
                 match first.and_then(StringType::patterns) {
                     None => edge.free_length = longest.min(u8::MAX.into()) as u8,
-                    Some(patterns) => rules.patterns = (longest >= u8::MAX.into()).then(|| patterns.clone()),
+                    Some(patterns) => rules.patterns = Some((patterns.clone(), longest)),
                 }
                 Bare::Text
             }

@@ -140,8 +140,8 @@ impl Edge {
 struct Rules {
     /// Text must fit one of these, if there are any.
     strings: Box<[StringType]>,
-    /// Those of the first string, if they alone decide. Most text needs no more.
-    patterns: Option<Patterns>,
+    /// Those of the first string, and the length up to which they alone decide. Most text needs no more.
+    patterns: Option<(Patterns, u64)>,
     /// Of an integer, or of a decimal's digits.
     ranges: Box<[std::ops::RangeInclusive<i128>]>,
     scale: u8,

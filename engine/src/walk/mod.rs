@@ -8,6 +8,7 @@
 //! [`predict`](crate::predict) replays the steps that it has seen here, and leaves all else to this module.
 
 mod close;
+mod drain;
 mod envelope;
 mod excuse;
 pub(crate) mod frame;
@@ -22,6 +23,7 @@ pub(crate) mod scout;
 mod step;
 mod untyped;
 mod verbatim;
+mod view;
 mod wrap;
 
 use std::sync::Arc;
@@ -31,51 +33,21 @@ use yangtze_schema::{Node, NodeKind, Schema};
 
 use crate::position::Extent;
 use crate::predict::{Lesson, Predictor};
-use crate::read::{Cursor, Readers, Shape, Stop, Syntax};
+use crate::read::{Readers, Stop, Syntax};
 use crate::report::Counts;
 use crate::tape::Tape;
 use crate::types::{Names, Prefixes};
 use crate::write::{Layout, Target, Writer};
 use crate::{Content, Envelope, Error, ErrorKind, Format, Options, Report};
+pub(crate) use drain::Drain;
 use envelope::Wrapper;
 use frame::{Frame, flag};
 pub(crate) use order::key_offset;
 use plan::{NO_SLOT, Plan, ROOT, Slot};
-
-/// Where settled output goes. Events need the plan to be understood.
-pub(crate) type Drain<'a> = dyn FnMut(&Plan, &[u8]) -> Result<(), Error> + 'a;
+pub(crate) use view::View;
 
 /// A plan of more slots than this is not carried into the next document.
 const KEPT_SLOTS: usize = 1 << 15;
-/// The output that is never drained before the end, so that an empty element or a closed array can be reopened.
-const KEPT_OUTPUT: u64 = 16;
-
-/// The input at hand.
-#[derive(Clone, Copy)]
-pub(crate) struct View<'a> {
-    /// The input is `bytes[..len]`. Anything after it lets the fast path run up to the end.
-    pub(crate) bytes: &'a [u8],
-    pub(crate) len: usize,
-    pub(crate) base: u64,
-    pub(crate) is_last: bool,
-}
-
-impl<'a> View<'a> {
-    pub(crate) fn end(&self) -> u64 {
-        self.base + self.len as u64
-    }
-
-    pub(crate) fn between(&self, start: u64, end: u64) -> &'a [u8] {
-        &self.bytes[(start - self.base) as usize..(end - self.base) as usize]
-    }
-
-    /// A cursor at `pos` that sees at most `reach` bytes.
-    pub(crate) fn cursor(&self, pos: u64, reach: usize, arena: &'a Bump) -> Cursor<'a> {
-        let pos = (pos - self.base) as usize;
-        let end = self.len.min(pos.saturating_add(reach));
-        Cursor { bytes: &self.bytes[..end], pos, base: self.base, is_last: self.is_last && end == self.len, arena }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Progress {
@@ -374,55 +346,6 @@ impl Machine {
             Stop::Starved => return Ok(Some(Progress::Starved)),
         };
         self.refuse(error, view, depth).map(Some)
-    }
-
-    /// The earliest output that a later step may change.
-    pub(crate) fn pin(&self) -> Option<u64> {
-        let may_drop = self.options.skip_invalid || self.locates;
-        let pins = self.frames.iter().enumerate().map(|(depth, frame)| {
-            // An array goes if it loses its only entry.
-            let is_shaky = |frame: &Frame| frame.keys_left > 0 && self.plan[frame.slot].needs_keys;
-            let may_empty = frame.count <= u64::from(self.frames.get(depth + 1).is_some_and(is_shaky));
-            let is_held = match frame.shape {
-                Shape::Array => may_drop && may_empty && frame.is_typed(),
-                _ => {
-                    frame.has(flag::ORDERED)
-                        || (frame.keys_left > 0 && self.target.is_flat())
-                        || (may_drop && is_shaky(frame))
-                }
-            };
-            if is_held { frame.start.min(frame.pin) } else { frame.pin }
-        });
-        pins.min().filter(|&pin| pin != frame::NO_PIN)
-    }
-
-    /// Gives out the output that can no longer change, and spills the rest if it is large.
-    pub(crate) fn drain(&mut self, drain: &mut Drain<'_>) -> Result<(), Error> {
-        let open = self.pin().unwrap_or(self.tape.end());
-        let settled = match self.target {
-            _ if self.phase == Phase::Done => self.tape.end(),
-            Target::Cbor(_) => open.saturating_sub(self.hold() + KEPT_OUTPUT),
-            _ if open <= self.hold() => 0,
-            _ => open.saturating_sub(KEPT_OUTPUT),
-        };
-        self.drain_to(settled, drain)?;
-        if self.phase == Phase::Done {
-            let Machine { layout, plan, .. } = self;
-            return layout.finish(&mut |bytes| drain(plan, bytes));
-        }
-        let tuning = self.options.tuning;
-        if self.tape.len > tuning.memory + tuning.hold {
-            self.tape.spill(tuning.hold + KEPT_OUTPUT as usize)?;
-        } else if self.lanes.is_empty() {
-            self.tape.release_file();
-        }
-        self.drain_at = self.tape.len + tuning.read_size.max(1);
-        Ok(())
-    }
-
-    pub(crate) fn drain_to(&mut self, settled: u64, drain: &mut Drain<'_>) -> Result<(), Error> {
-        let Machine { tape, layout, plan, .. } = self;
-        tape.drain(settled, &mut |bytes| layout.write(bytes, &mut |bytes| drain(plan, bytes)))
     }
 
     /// Takes what a refusal may need of the input before `pos`, which is about to go.

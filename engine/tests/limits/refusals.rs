@@ -21,7 +21,7 @@ fn endless(start: &'static [u8], unit: &'static [u8]) -> impl Read + Send {
     start.chain(Cycle(io::Cursor::new(unit.repeat(1 << 14))))
 }
 
-fn pipe(options: &Options, input: impl Read) -> Result<(), Error> {
+fn pipe(options: &Options, input: impl Read + Send) -> Result<(), Error> {
     Transcoder::new(&NAMED, options.clone())?.convert_reader(input, io::sink())
 }
 

@@ -110,6 +110,7 @@ impl Patterns {
     }
 
     /// The first pattern that the value breaks, and whether it has `modifier invert-match`.
+    #[doc(hidden)]
     pub fn first_failing(&self, text: &str) -> Option<(&str, bool)> {
         let matchers = self.0.matchers.get_or_init(|| self.regexes().iter().map(Matcher::new).collect());
         let source = &self.0.sources[matchers.iter().position(|matcher| !matcher.allows(text))?];
@@ -120,6 +121,7 @@ impl Patterns {
     ///
     /// `below(n)` is the source of randomness, and must give a number less than `n`. None means that a few dozen
     /// attempts found no value, not that there is none.
+    #[doc(hidden)]
     pub fn sample(&self, length: RangeInclusive<u64>, below: &mut dyn FnMut(u64) -> u64) -> Option<String> {
         let sampler = self.0.sampler.get_or_init(|| Sampler::new(self.regexes()));
         let fits = |text: &String| length.contains(&(text.chars().count() as u64)) && self.is_match(text.as_bytes());

@@ -1,14 +1,21 @@
 //! The library's front door.
 
-use std::fmt;
-use std::io::{Read, Seek, SeekFrom, Write};
+mod input;
+mod push;
+mod visit;
 
-use crate::decode::{Decoded, Decoder, HEAD, is_plain};
-use crate::drive::{self, Window, survey};
+use std::fmt;
+use std::io::{Read, Seek, Write};
+
+use crate::decode::{HEAD, is_plain};
+use crate::drive::{self, Window};
 use crate::events::Dispatcher;
-use crate::walk::{Drain, Machine};
+use crate::walk::Machine;
 use crate::write::{Target, cbor, json, xml};
-use crate::{Error, ErrorKind, Event, Format, Options, Position, Report, Schema, Writer};
+use crate::{Error, ErrorKind, Format, Options, Report, Schema, Writer};
+pub(crate) use input::look_ahead;
+use input::{decoding, read_slice, survey_slice};
+use push::Pushed;
 
 /// Converts documents with one schema and one set of [`Options`].
 ///
@@ -46,17 +53,6 @@ enum Purpose {
     Events,
     /// Events with their positions, which the fast path does not give.
     Checks,
-}
-
-/// How far a pushed document has come.
-#[derive(Default)]
-enum Pushed {
-    #[default]
-    Nothing,
-    /// Too little to tell whether it needs decoding. It is in the window.
-    Head(Baseline),
-    Plain(Baseline),
-    Encoded(Baseline, Box<Decoder>),
 }
 
 /// The report's counts before a document.
@@ -229,192 +225,11 @@ impl Transcoder {
         output.flush().map_err(write_failure)
     }
 
-    /// Takes the next piece of a document, cut anywhere, and appends to `output` what is ready. It does no I/O, unless
-    /// megabytes of output must wait for later input.
-    ///
-    /// The last 64 KiB of input wait for more, or for [`finish`](Self::finish).
-    ///
-    /// # Errors
-    /// As [`convert_reader`](Self::convert_reader). The document is then over, and the next piece starts a new one.
-    pub fn push(&mut self, piece: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
-        self.feed(piece, false, output).inspect_err(|_| self.reset())
-    }
-
-    /// Ends the document that was pushed, and appends the rest of it to `output`.
-    ///
-    /// # Errors
-    /// As [`push`](Self::push).
-    pub fn finish(&mut self, output: &mut Vec<u8>) -> Result<(), Error> {
-        self.feed(&[], true, output).inspect_err(|_| self.reset())?;
-        self.pushed = Pushed::Nothing;
-        Ok(())
-    }
-
-    fn feed(&mut self, mut piece: &[u8], is_last: bool, output: &mut Vec<u8>) -> Result<(), Error> {
-        if matches!(self.pushed, Pushed::Nothing) {
-            self.pushed = Pushed::Head(self.start(Purpose::Documents)?);
-            self.window.clear();
-        }
-        let (Self { machine, window, pushed, .. }, mut drain) = (self, append_to(output));
-        let mut head = Vec::new();
-        if let Pushed::Head(baseline) = *pushed {
-            window.extend(piece.split_off(..piece.len().min(HEAD - window.view(false).len)).unwrap_or_default());
-            let view = window.view(false);
-            match &view.bytes[..view.len] {
-                start if start.len() < HEAD && !is_last => return Ok(()),
-                start if is_plain(start) => *pushed = Pushed::Plain(baseline),
-                start => {
-                    (head, *pushed) = (start.to_vec(), Pushed::Encoded(baseline, Box::new(Decoder::new())));
-                    window.clear();
-                }
-            }
-        }
-        let mut take = |bytes: &[u8]| {
-            bytes.chunks(machine.options.tuning.read_size.max(1)).try_for_each(|bytes| {
-                drive::make_room(machine, window, bytes.len());
-                window.extend(bytes);
-                drive::advance(machine, window, false, &mut drain)
-            })
-        };
-        match pushed {
-            Pushed::Encoded(_, decoder) => {
-                [&head[..], piece].into_iter().try_for_each(|piece| decoder.push(piece, &mut take))?;
-                if is_last {
-                    decoder.finish(&mut take)?;
-                }
-            }
-            _ => take(piece)?,
-        }
-        if is_last { drive::advance(machine, window, true, &mut drain) } else { Ok(()) }
-    }
-
-    /// Reads a whole document as typed [`Event`]s, with no output. The options for the output have no effect.
-    ///
-    /// ```
-    /// # use yangtze::{Event, Options, Schema, Transcoder, Value};
-    /// # let schema = Schema::builder().source("module fan { namespace urn:fan; prefix f; leaf rpm { type uint16; } }").build()?;
-    /// let mut fastest = 0;
-    /// Transcoder::new(&schema, Options::default())?.visit(br#"{"fan:rpm": 4200}"#, |event| {
-    ///     if let Event::Leaf { value: Value::Uint(rpm), .. } = event {
-    ///         fastest = fastest.max(rpm);
-    ///     }
-    /// })?;
-    /// assert_eq!(fastest, 4200);
-    /// # Ok::<(), yangtze::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the document is refused. The visitor may have had the events of an earlier part of it.
-    pub fn visit(&mut self, input: &[u8], mut visitor: impl FnMut(Event<'_>)) -> Result<(), Error> {
-        let is_plain = is_plain(&input[..input.len().min(HEAD)]);
-        self.dispatch(Purpose::Events, &mut |event, _| visitor(event), &mut |machine, window, drain| {
-            // Events cannot be taken back, so there is no second try.
-            if (input.len() as u64 > machine.hold() || !is_plain)
-                && with_slice(input, is_plain, |source| survey::may_have_annotations(machine, window, source))
-            {
-                survey_slice(machine, window, input, is_plain);
-            }
-            read_slice(machine, window, input, is_plain, drain)
-        })
-    }
-
-    /// As [`visit`](Self::visit), in constant memory.
-    ///
-    /// # Errors
-    /// As [`convert_reader`](Self::convert_reader).
-    pub fn visit_reader(
-        &mut self,
-        mut input: impl Read + Send,
-        mut visitor: impl FnMut(Event<'_>),
-    ) -> Result<(), Error> {
-        self.dispatch(Purpose::Events, &mut |event, _| visitor(event), &mut |machine, window, drain| {
-            decoding(&mut input, |source| drive::pump(machine, window, source, drain))
-        })
-    }
-
-    /// For validation: as `visit_reader`, with where each node starts, and going on after each fault that allows it.
-    ///
-    /// `prepare` may look ahead in the input. A faulty leaf or list entry comes as a leaf without a value. Gives
-    /// whether the top level was read to its end.
-    pub(crate) fn visit_located<R: Read + Send>(
-        &mut self,
-        input: &mut R,
-        prepare: fn(&mut Machine, &mut Window, &mut R) -> Result<(), Error>,
-        visitor: &mut dyn FnMut(Event<'_>, Position),
-        on_fault: &mut dyn FnMut(Error),
-    ) -> Result<bool, Error> {
-        self.dispatch(Purpose::Checks, visitor, &mut |machine, window, drain| {
-            machine.locates = true;
-            prepare(machine, window, input)?;
-            decoding(input, |source| drive::persist(machine, window, source, drain, on_fault))
-        })?;
-        Ok(self.machine.frames.is_empty())
-    }
-
-    fn dispatch(
-        &mut self,
-        purpose: Purpose,
-        visitor: &mut dyn FnMut(Event<'_>, Position),
-        read: &mut Reading<'_>,
-    ) -> Result<(), Error> {
-        self.document(purpose, |Self { machine, window, dispatcher, .. }| {
-            dispatcher.clear();
-            read(machine, window, &mut |plan, records| {
-                dispatcher.take(plan, records, visitor);
-                Ok(())
-            })
-        })
-    }
-
     /// Starts a document that the caller builds node by node, in the format of the options.
     pub fn writer<W: Write>(&mut self, output: W) -> Writer<'_, W> {
         let started = self.start(Purpose::Documents);
         Writer::new(&mut self.machine, output, started)
     }
-}
-
-type Reading<'a> = dyn FnMut(&mut Machine, &mut Window, &mut Drain<'_>) -> Result<(), Error> + 'a;
-
-fn decoding<T>(input: &mut (dyn Read + Send), read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {
-    let mut decoded = Decoded::new(input);
-    read(&mut |buffer| decoded.read(buffer))
-}
-
-/// Finds the annotations that stand far behind their nodes, and goes back to where the input was.
-pub(crate) fn look_ahead(
-    machine: &mut Machine,
-    window: &mut Window,
-    input: &mut (impl Read + Seek + Send),
-) -> Result<(), Error> {
-    let failure = |cause| Error::io("cannot read the input", cause);
-    let start = SeekFrom::Start(input.stream_position().map_err(failure)?);
-    if decoding(input, |source| survey::may_have_annotations(machine, window, source)) {
-        input.seek(start).map_err(failure)?;
-        decoding(input, |source| survey::survey(machine, window, source));
-    }
-    input.seek(start).map(drop).map_err(failure)
-}
-
-fn with_slice<T>(mut input: &[u8], is_plain: bool, read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {
-    if is_plain { read(&mut |buffer| Ok(input.read(buffer).unwrap_or(0))) } else { decoding(&mut input, read) }
-}
-
-fn survey_slice(machine: &mut Machine, window: &mut Window, input: &[u8], is_plain: bool) {
-    with_slice(input, is_plain, |source| survey::survey(machine, window, source));
-}
-
-fn read_slice(
-    machine: &mut Machine,
-    window: &mut Window,
-    input: &[u8],
-    is_plain: bool,
-    drain: &mut Drain<'_>,
-) -> Result<(), Error> {
-    // Threads take their blocks from a source.
-    if is_plain && (machine.options.threads == 1 || input.len() <= 2 * machine.options.tuning.chunk_size) {
-        return drive::whole(machine, window, input, drain);
-    }
-    with_slice(input, is_plain, |source| drive::pump(machine, window, source, drain))
 }
 
 impl Clone for Transcoder {

@@ -3,6 +3,7 @@
 use bumpalo::collections::String;
 
 use super::{Cursor, Key, Level, Member, Name, Reader, Scalar, Shape, Space, Step, Stop, Token};
+use crate::vector::plain_run;
 use crate::{Error, ErrorKind};
 
 #[derive(Clone, Copy)]
@@ -146,6 +147,7 @@ pub(crate) fn string<'a>(cursor: &mut Cursor<'a>) -> Step<&'a str> {
     let mut unescaped = String::new_in(cursor.arena);
     loop {
         let start = cursor.pos;
+        cursor.pos += plain_run(cursor.rest(), *b"\"\\");
         let length = cursor.rest().iter().position(|&byte| matches!(byte, b'"' | b'\\' | ..b' '));
         cursor.pos += length.ok_or(Stop::Starved)?;
         let run = cursor.text_since(start)?;

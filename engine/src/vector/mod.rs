@@ -68,6 +68,27 @@ pub(crate) fn dispatch<T: Task>(use_vectors: bool, task: T) -> T::Output {
     Portable.apart(task)
 }
 
+/// How many bytes at the start of `text` need no closer look: printable ASCII that is not in `special`. It may give
+/// fewer, since it looks at whole blocks only.
+#[inline]
+pub(crate) fn plain_run<const N: usize>(text: &[u8], special: [u8; N]) -> usize {
+    struct Run<'a, const N: usize>(&'a [Block], [u8; N]);
+    impl<const N: usize> Task for Run<'_, N> {
+        type Output = usize;
+
+        #[inline(always)]
+        fn run(self, vector: impl Vector) -> usize {
+            for (index, block) in self.0.iter().enumerate() {
+                if let found @ 1.. = vector.unusual(block, &self.1) {
+                    return index * WIDTH + found.trailing_zeros() as usize;
+                }
+            }
+            self.0.len() * WIDTH
+        }
+    }
+    if text.len() < WIDTH { 0 } else { dispatch(true, Run(text.as_chunks().0, special)) }
+}
+
 pub(crate) fn tally(text: &[u8]) -> Tally {
     struct Count<'a>(&'a [u8]);
     impl Task for Count<'_> {

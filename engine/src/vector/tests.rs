@@ -1,4 +1,3 @@
-
 use proptest::prelude::*;
 
 use super::*;
@@ -75,6 +74,13 @@ proptest! {
         bytes[..digits.len()].copy_from_slice(digits.as_bytes());
         prop_assert_eq!(dispatch(true, Parse(bytes, digits.len())), digits.parse::<u64>().unwrap());
         prop_assert_eq!(dispatch(false, Parse(bytes, digits.len())), digits.parse::<u64>().unwrap());
+    }
+
+    #[test]
+    fn a_plain_run_ends_within_a_block_of_the_first_other_byte(length in 0..200usize, rest in prop::collection::vec(byte(), 0..70)) {
+        let text = [vec![b'a'; length], rest].concat();
+        let plain = text.iter().take_while(|&&byte| (0x20..0x80).contains(&byte) && byte != b'"').count();
+        prop_assert_eq!(plain_run(&text, [b'"']), plain.min(text.len() / WIDTH * WIDTH));
     }
 
     #[test]

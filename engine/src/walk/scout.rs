@@ -42,21 +42,30 @@ fn is_json_marker(bytes: &[u8], at: usize) -> bool {
 
 /// Numbers are full of this byte, so the rest of the key and the start of its value must fit too.
 fn is_cbor_marker(bytes: &[u8], at: usize) -> bool {
-    let length = match bytes[..at] {
-        [.., 0x7f | 0x60, 0x61..=0x77] => return true,
-        [.., 0x78, length]
-        | [.., 0x79, 0, length]
-        | [.., 0x7a, 0, 0, 0, length]
-        | [.., 0x7b, 0, 0, 0, 0, 0, 0, 0, length] => length,
-        [.., head @ 0x61..=0x77] => head - 0x60,
-        _ => return false,
+    let long = match bytes[..at] {
+        [ref before @ .., 0x78, length]
+        | [ref before @ .., 0x79, 0, length]
+        | [ref before @ .., 0x7a, 0, 0, 0, length]
+        | [ref before @ .., 0x7b, 0, 0, 0, 0, 0, 0, 0, length] => Some((before, length)),
+        _ => None,
     };
-    let Some((name, value)) = bytes[at..].split_at_checked(length.into()) else { return false };
-    name.iter().skip(1).all(|&byte| byte.is_ascii_alphanumeric() || b"_-.:".contains(&byte))
-        && matches!(
-            (length, value),
-            (1.., [0xa0 | 0xb8..=0xbf, ..] | [0xa1..=0xb7, 0x61..=0x7f, ..]) | (2.., [0x80..=0x9f, ..])
-        )
+    // The item before a short head may end like the start of a long one, so both are tried.
+    let short =
+        if let [ref before @ .., head @ 0x61..=0x77] = bytes[..at] { Some((before, head - 0x60)) } else { None };
+    long.into_iter().chain(short).any(|(before, length)| is_cbor_key(before, &bytes[at..], length))
+}
+
+fn is_cbor_key(before: &[u8], text: &[u8], length: u8) -> bool {
+    let Some(([_, name @ ..], next)) = text.split_at_checked(length.into()) else { return false };
+    let may_be_chunk = matches!(before, [.., 0x7f] | [.., 0x7f | 0x60, 0x60]);
+    name.iter().all(|&byte| byte.is_ascii_alphanumeric() || b"_-.:".contains(&byte))
+        && match next {
+            [0xa0, ..] | [0xa1..=0xb7 | 0xbf, 0x61..=0x7f, ..] | [0xbf, 0xff, ..] => true,
+            [0xb8, 0, ..] | [0xb8, _, 0x61..=0x7f, ..] | [0xb9..=0xbb, 0..=4, ..] => true,
+            [0x80..=0x9f, ..] => !name.is_empty(),
+            [0x60..=0x7b | 0xff, ..] => may_be_chunk,
+            _ => false,
+        }
 }
 
 /// The value of one `@` member.

@@ -152,18 +152,18 @@ pub(crate) fn no_form(scalar: Scalar<'_>, encoding: &str) -> Error {
     Error::new(ErrorKind::Unrepresentable, message).with_value(crate::types::describe(scalar))
 }
 
-/// Writes `text`, with what `escape` gives in place of single bytes.
+/// Writes `text`, with what `escape` gives in place of control characters, quotes, backslashes and markup.
 #[inline]
 fn escaped(out: &mut Tape, text: &str, escape: impl Fn(u8) -> Option<&'static [u8]>) {
-    let (bytes, mut copied) = (text.as_bytes(), 0);
-    for (at, &byte) in bytes.iter().enumerate() {
-        if let Some(replacement) = escape(byte) {
-            out.put(&bytes[copied..at]);
-            out.put(replacement);
-            copied = at + 1;
-        }
+    let mut rest = text.as_bytes();
+    loop {
+        let plain = crate::vector::plain_run(rest, *b"\"\\<>&");
+        let found = rest.iter().enumerate().skip(plain).find_map(|(at, &byte)| Some((at, escape(byte)?)));
+        let Some((at, replacement)) = found else { return out.put(rest) };
+        out.put(&rest[..at]);
+        out.put(replacement);
+        rest = &rest[at + 1..];
     }
-    out.put(&bytes[copied..]);
 }
 
 /// The canonical text of a value, with `text` for whatever may need escaping.

@@ -6,6 +6,7 @@ use xmlparser::{Reference, Stream, Token, Tokenizer, XmlCharExt};
 
 use crate::error::shown;
 use crate::read::{Cursor, Step, Stop};
+use crate::vector::plain_run;
 
 /// Where text stands, which decides what becomes of its white space (XML 1.0 2.11, 3.3.3).
 #[derive(Clone, Copy, PartialEq)]
@@ -65,7 +66,9 @@ pub(super) fn unescape<'a>(cursor: &Cursor<'a>, text: &'a str, start: usize, wit
     let (mut out, mut copied, mut at) = (String::new_in(cursor.arena), 0, 0);
     // U+FFFE and U+FFFF, which XML excludes, start with 0xef.
     let is_notable = |byte: &u8| matches!(byte, ..b' ' | b'&' | b'>' | 0xef);
-    while let Some(found) = text.as_bytes()[at..].iter().position(is_notable) {
+    loop {
+        at += plain_run(&text.as_bytes()[at..], *b"&>");
+        let Some(found) = text.as_bytes()[at..].iter().position(is_notable) else { break };
         at += found;
         let rest = &text[at..];
         let character = rest.chars().next().unwrap_or_default();

@@ -23,12 +23,16 @@ enum Codec {
     #[cfg(feature = "compression")]
     Gzip(flate2::Decompress),
     #[cfg(feature = "compression")]
-    Zstd(zstd::stream::raw::Decoder<'static>),
+    Zstd(Zstd),
 }
 
 /// 128 MiB: what the zstd command reads without a flag, and the most memory that a frame's header can ask for.
 #[cfg(feature = "compression")]
 const ZSTD_WINDOW_LOG: u32 = 27;
+
+/// The decoder asks for the next of these together with a block.
+#[cfg(feature = "compression")]
+const ZSTD_BLOCK_HEADER: usize = 3;
 
 #[cfg(feature = "compression")]
 const GZIP_WINDOW_LOG: u8 = 15;
@@ -44,7 +48,7 @@ impl Decompressor {
                 let failed = |error| Error::io("cannot start zstd", error);
                 let mut decoder = zstd::stream::raw::Decoder::new().map_err(failed)?;
                 decoder.set_parameter(zstd::stream::raw::DParameter::WindowLogMax(ZSTD_WINDOW_LOG)).map_err(failed)?;
-                Codec::Zstd(decoder)
+                Codec::Zstd(Zstd { decoder, wanted: 0, has_output: false })
             }
             #[cfg(not(feature = "compression"))]
             Compression::Gzip | Compression::Zstd => {
@@ -71,7 +75,7 @@ impl Decompressor {
             #[cfg(feature = "compression")]
             Codec::Gzip(member) => gzip(member, &mut self.between_members, input, output),
             #[cfg(feature = "compression")]
-            Codec::Zstd(decoder) => zstd(decoder, &mut self.between_members, input, output),
+            Codec::Zstd(frames) => frames.step(&mut self.between_members, input, output),
         }
     }
 
@@ -110,23 +114,43 @@ fn gzip(member: &mut flate2::Decompress, between_members: &mut bool, input: &[u8
 }
 
 #[cfg(feature = "compression")]
-fn zstd(
-    decoder: &mut zstd::stream::raw::Decoder<'static>,
-    between_members: &mut bool,
-    input: &[u8],
-    output: &mut [u8],
-) -> Step {
-    use zstd::stream::raw::{InBuffer, Operation, OutBuffer};
+struct Zstd {
+    decoder: zstd::stream::raw::Decoder<'static>,
+    /// The input that it asked for next.
+    wanted: usize,
+    /// Whether it may have more output without more input.
+    has_output: bool,
+}
 
-    let (mut input, mut output) = (InBuffer::around(input), OutBuffer::around(output));
-    let result = decoder.run(&mut input, &mut output);
-    *between_members = matches!(result, Ok(0));
-    let fault = result.err().map(|error| match error.to_string() {
-        cause if cause.contains("too much memory") => {
-            refusal(format!("the zstd data needs a window of more than {} MiB", 1 << (ZSTD_WINDOW_LOG - 20)))
-                .with_hint("unpack it with `zstd -dc --long=31`")
+#[cfg(feature = "compression")]
+impl Zstd {
+    /// A call that fails loses its output. So that the input's cuts do not show, each has at most one header or block.
+    fn step(&mut self, between_members: &mut bool, input: &[u8], output: &mut [u8]) -> Step {
+        let input = &input[..input.len().min(self.wanted.saturating_sub(ZSTD_BLOCK_HEADER).max(1))];
+        if self.has_output {
+            let flushed = self.run(between_members, &[], output);
+            if flushed.written > 0 || flushed.fault.is_some() {
+                return flushed;
+            }
         }
-        cause => refusal(format!("the zstd data is corrupt: {}", cause.to_lowercase())),
-    });
-    Step { read: input.pos(), written: output.pos(), fault }
+        if input.is_empty() { Step::default() } else { self.run(between_members, input, output) }
+    }
+
+    fn run(&mut self, between_members: &mut bool, input: &[u8], output: &mut [u8]) -> Step {
+        use zstd::stream::raw::{InBuffer, Operation, OutBuffer};
+
+        let (mut input, mut output) = (InBuffer::around(input), OutBuffer::around(output));
+        let result = self.decoder.run(&mut input, &mut output);
+        *between_members = matches!(result, Ok(0));
+        self.wanted = *result.as_ref().unwrap_or(&0);
+        self.has_output = self.wanted > 0 && output.pos() == output.capacity();
+        let fault = result.err().map(|error| match error.to_string() {
+            cause if cause.contains("too much memory") => {
+                refusal(format!("the zstd data needs a window of more than {} MiB", 1 << (ZSTD_WINDOW_LOG - 20)))
+                    .with_hint("unpack it with `zstd -dc --long=31`")
+            }
+            cause => refusal(format!("the zstd data is corrupt: {}", cause.to_lowercase())),
+        });
+        Step { read: input.pos(), written: output.pos(), fault }
+    }
 }

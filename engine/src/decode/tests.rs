@@ -195,6 +195,19 @@ mod compressed {
     }
 
     #[test]
+    fn damage_anywhere_is_told_alike_for_any_pieces() {
+        for pack in [gzip, zstd] {
+            let packed = pack(TEXT.repeat(9).as_bytes());
+            let refusals = (4..packed.len()).flat_map(|at| [2, 64].map(|bit| (at, bit))).filter(|&(at, bit)| {
+                let mut damaged = packed.clone();
+                damaged[at] ^= bit;
+                decode(&damaged).is_err()
+            });
+            assert!(refusals.count() > packed.len());
+        }
+    }
+
+    #[test]
     fn a_huge_zstd_window_is_refused() {
         assert_refused(b"\x28\xb5\x2f\xfd\x00\xa0\x01\x00\x00", "window");
     }

@@ -15,7 +15,8 @@ use crate::Error;
 #[derive(Default)]
 pub(super) struct Kit {
     pub(super) owner: usize,
-    pub(super) window: Window,
+    /// The block that it was last used for.
+    pub(super) spent: Option<Arc<Block>>,
     pub(super) output: Vec<u8>,
 }
 
@@ -66,7 +67,8 @@ impl<'f, 's> Feed<'f, 's> {
             let state = &mut *self.lock();
             // It stays taken if the input ends, or reading it fails or panics.
             let Some(tasks) = state.tasks.take() else { return false };
-            let (mut window, earlier) = (std::mem::take(&mut kit.window), state.last.view());
+            let mut window = kit.spent.take().and_then(Arc::into_inner).map(|block| block.window).unwrap_or_default();
+            let earlier = state.last.view();
             let own = state.last.own.end..state.last.own.end + self.cuts.size;
             let kept = own.start.saturating_sub(BEHIND).max(earlier.base);
             window.restart_at(kept);

@@ -6,7 +6,7 @@
 //! comes from the true walk.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::chunk::{Chunk, Worker};
@@ -131,8 +131,7 @@ impl Crew<'_, '_, '_> {
                 break;
             }
             machine.settle(view);
-            let block = self.waiting.pop_front().and_then(|task| Arc::into_inner(task.block));
-            kit.window = block.map(|block| block.window).unwrap_or_default();
+            kit.spent = self.waiting.pop_front().map(|task| task.block);
             _ = homes[kit.owner].send(kit);
         }
         Ok(())

@@ -93,7 +93,9 @@ impl Machine {
             (Wrapper::Document, "rpc-reply") if is_netconf => (Wrapper::Reply, true),
             (Wrapper::Document, "hello") if is_netconf => (Wrapper::Hello, false),
             (Wrapper::Document, "input" | "output") if is_of_operation => (Wrapper::Content, name.local == "output"),
-            (Wrapper::Document, "notification" | "envelope") => return self.notification(parent, name),
+            (Wrapper::Document, "notification" | "envelope") if self.operation().is_none() => {
+                return self.notification(parent, name);
+            }
             (Wrapper::Rpc, "action") if name.qualifier == Qualifier::Namespace(YANG) => (Wrapper::Action, false),
             (Wrapper::Reply, "ok") if is_netconf => (Wrapper::Ok, true),
             (Wrapper::Reply, "rpc-error") if is_netconf => (Wrapper::Error, true),

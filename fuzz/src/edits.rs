@@ -20,7 +20,7 @@ static LISTS: LazyLock<HashSet<String>> = LazyLock::new(|| {
 });
 
 /// Repeats entries of lists and leaf-lists, just as they are spelt. Anything but JSON and XML stays as it is.
-pub(crate) fn repeat_entries(document: &[u8], choices: &mut Choices) -> Vec<u8> {
+pub(crate) fn repeat_entries(document: &[u8], most: usize, choices: &mut Choices) -> Vec<u8> {
     let mut document = document.to_vec();
     for _ in 0..2 {
         let (entries, separator) = match str::from_utf8(&document) {
@@ -32,7 +32,7 @@ pub(crate) fn repeat_entries(document: &[u8], choices: &mut Choices) -> Vec<u8> 
             break;
         }
         let entry = entries[choices.below(entries.len())].clone();
-        let copies = (1 + choices.below(40)).min(LARGE.saturating_sub(document.len()) / (entry.len() + 1));
+        let copies = (1 + choices.below(most)).min(LARGE.saturating_sub(document.len()) / (entry.len() + 1));
         let run = [&document[entry.clone()], separator].concat().repeat(copies);
         document.splice(entry.start..entry.start, run);
     }

@@ -40,7 +40,15 @@ pub fn seeds(target: &str) -> Vec<Seed> {
         let header = match target {
             "verdicts" if name.starts_with("refusals") || name.starts_with("anydata") => vec![number],
             "framing" if is_stream => Settings::header(&arguments).to_vec(),
-            _ if !is_stream && (target == "tunings" || target == encoding) => Settings::header(&arguments).to_vec(),
+            "tunings" if !is_stream => {
+                // The files, unlike most cases, have lists to share out.
+                for name in (0..if name.contains('.') { 16 } else { 1 }).map(|number| format!("{name}-{number}")) {
+                    let header = Settings::varied(Settings::header(&arguments), &name);
+                    seeds.push(Seed { name, bytes: [&header, &bytes[..]].concat() });
+                }
+                continue;
+            }
+            _ if !is_stream && target == encoding => Settings::header(&arguments).to_vec(),
             _ => continue,
         };
         seeds.push(Seed { name, bytes: [header, bytes].concat() });

@@ -102,6 +102,14 @@ impl Settings {
         header.map(|byte| byte ^ b'0')
     }
 
+    /// The same options, but for the variant, the choices and whether all departures pass, which follow from `name`.
+    pub(crate) fn varied(mut header: [u8; HEADER_SIZE], name: &str) -> [u8; HEADER_SIZE] {
+        let mut choices = Choices::new(name.as_bytes());
+        header[1] |= choices.pick(&[0, 0b111]);
+        header[HEADER_SIZE - 3..].fill_with(|| choices.below(256) as u8);
+        header
+    }
+
     pub(crate) fn schema(&self) -> &'static Schema {
         if self.discovering { &DISCOVERING } else { &NAMED }
     }

@@ -16,25 +16,31 @@ const STEPS: [usize; 8] = [1, 2, 3, 7, 16, 61, 500, 1 << 16];
 pub fn tunings(input: &[u8]) {
     let Some((mut settings, document)) = Settings::split(input) else { return };
     let mut choices = settings.choices.clone();
-    let long = repeat_entries(document, &mut choices);
+    let threads = choices.pick(&[1, 1, 2, 3]);
+    // A list is shared out only if it is several times as long as the hold and a chunk.
+    if threads > 1 {
+        settings.hold = settings.hold.min(300);
+    }
+    let long = repeat_entries(document, if threads > 1 { 150 } else { 40 }, &mut choices);
     let rendering =
         [Format::Json, Format::Xml, Format::Cbor, Format::CborSid].get(usize::from(settings.variant % 8) / 2);
     let mut renderer = rendering.filter(|_| settings.variant % 8 > 0).and_then(|&format| {
         let pretty = settings.variant % 2 == 1;
-        let plain = Settings { format, pretty, envelope: Envelope::None, ..settings.clone() };
+        // With a small hold, long CBOR lists have no declared length.
+        let hold = if settings.variant & 8 == 0 { Tuning::default().hold } else { settings.hold };
+        let plain = Settings { format, pretty, hold, envelope: Envelope::None, ..settings.clone() };
         Transcoder::new(plain.schema(), plain.options()).ok()
     });
     settings.choices = Choices::new(&[]);
 
     let tuning = Tuning {
-        read_size: choices.pick(&STEPS),
+        read_size: choices.pick(if threads > 1 { &STEPS[2..7] } else { &STEPS }),
         hold: settings.hold,
         memory: choices.pick(&[1 << 22, 1 << 22, 300, 1]),
         chunk_size: choices.pick(&[16, 50, 130, 400, 1000]),
         predict: choices.below(8) > 0,
         vector: choices.below(4) > 0,
     };
-    let threads = choices.pick(&[1, 1, 2, 3]);
     let options = settings.options();
     let Ok(mut subject) = Transcoder::new(settings.schema(), options.clone().tuning(tuning).threads(threads)) else {
         return;

@@ -37,10 +37,11 @@ impl Machine {
         Cursor::over(arena.alloc_slice_copy(&found.bytes), found.value_at, arena)
     }
 
-    /// Reads a metadata object. One that is not ahead within the window is blamed on its node.
+    /// Reads a metadata object. One that is not ahead within `hold` bytes is blamed on its node.
     fn read_object<'a>(&mut self, copy: &mut Cursor<'a>, id: u32) -> Step<&'a [Attribute<'a>]> {
         let found = &self.scout.found[id as usize];
-        let (is_at_hand, name) = (!found.is_far && found.at >= self.pos, &found.name);
+        let end = found.value_at + found.bytes.len() as u64;
+        let (is_at_hand, name) = (found.at >= self.pos && end <= self.pos + self.hold(), &found.name);
         let place = |offset: u64, node: u64| if is_at_hand { offset } else { node };
         if self.readers.get().shape(*copy, Level::default())? != Shape::Object {
             let message = format!("`{}` must hold an object of annotations here (RFC 7952 5.2)", shown(name));

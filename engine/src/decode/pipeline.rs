@@ -101,9 +101,13 @@ impl Pipeline {
                 false
             });
             self.spent = self.fault.is_some() || (self.input_ended && !moved);
-            if let Err(fault) = self.recode() {
+            // A fault in the text comes before one in the compression, unless it is only that the text ends.
+            if let Err(fault) = self.recode(false) {
+                (self.fault, self.spent) = (Some(fault), true);
+            } else if self.spent
+                && let Err(fault) = self.recode(true)
+            {
                 self.fault.get_or_insert(fault);
-                self.spent = true;
             }
             if !moved && !self.spent {
                 break;
@@ -138,17 +142,17 @@ impl Pipeline {
         }
     }
 
-    fn recode(&mut self) -> Result<(), Error> {
+    fn recode(&mut self, is_last: bool) -> Result<(), Error> {
         let mut text = &self.unpacked[..self.unpacked_length];
         let recoder = match &mut self.recoder {
             Some(recoder) => recoder,
             undecided => {
-                let (charset, mark) = match sniff::byte_order(text, self.spent)? {
+                let (charset, mark) = match sniff::byte_order(text, is_last)? {
                     Some(ByteOrder::Known(charset, mark)) => {
                         self.is_unicode = true;
                         (Some(charset), mark)
                     }
-                    Some(ByteOrder::Unmarked) if self.follows_declaration => (sniff::declaration(text, self.spent)?, 0),
+                    Some(ByteOrder::Unmarked) if self.follows_declaration => (sniff::declaration(text, is_last)?, 0),
                     Some(ByteOrder::Unmarked) => (Some(Charset::UTF_8), 0),
                     None => (None, 0),
                 };
@@ -158,6 +162,6 @@ impl Pipeline {
             }
         };
         self.unpacked_length = 0;
-        recoder.run(text, self.spent, self.ready.tail())
+        recoder.run(text, is_last, self.ready.tail())
     }
 }

@@ -69,6 +69,11 @@ pub(crate) fn make_room(machine: &mut Machine, window: &mut Window, size: usize)
     }
 }
 
+/// Reading or decoding has failed. A fault in what was read comes first, however far the reading was ahead.
+pub(crate) fn first_fault(machine: &mut Machine, window: &Window, failure: Error, drain: &mut Drain<'_>) -> Error {
+    run(machine, window.view(false), u64::MAX, drain).err().unwrap_or(failure)
+}
+
 /// Converts all that `source` gives.
 pub(crate) fn pump(
     machine: &mut Machine,
@@ -89,8 +94,7 @@ pub(crate) fn pump(
         match read {
             Ok(0) => return advance(machine, window, true, drain),
             Ok(_) => advance(machine, window, false, drain)?,
-            // A fault in what was read comes first, however far the reading was ahead.
-            Err(failure) => return run(machine, window.view(false), u64::MAX, drain).and(Err(failure)),
+            Err(failure) => return Err(first_fault(machine, window, failure, drain)),
         }
     }
 }

@@ -56,22 +56,23 @@ impl Transcoder {
                 }
             }
         }
+        let mut is_refused = false;
         let mut take = |bytes: &[u8]| {
-            bytes.chunks(machine.options.tuning.read_size.max(1)).try_for_each(|bytes| {
+            let taken = bytes.chunks(machine.options.tuning.read_size.max(1)).try_for_each(|bytes| {
                 drive::make_room(machine, window, bytes.len());
                 window.extend(bytes);
                 drive::advance(machine, window, false, &mut drain)
-            })
+            });
+            taken.inspect_err(|_| is_refused = true)
         };
-        match pushed {
-            Pushed::Encoded(_, decoder) => {
-                [&head[..], piece].into_iter().try_for_each(|piece| decoder.push(piece, &mut take))?;
-                if is_last {
-                    decoder.finish(&mut take)?;
-                }
-            }
-            _ => take(piece)?,
-        }
+        let fed = match pushed {
+            Pushed::Encoded(_, decoder) => [&head[..], piece]
+                .into_iter()
+                .try_for_each(|piece| decoder.push(piece, &mut take))
+                .and_then(|()| if is_last { decoder.finish(&mut take) } else { Ok(()) }),
+            _ => take(piece),
+        };
+        fed.map_err(|error| if is_refused { error } else { drive::first_fault(machine, window, error, &mut drain) })?;
         if is_last { drive::advance(machine, window, true, &mut drain) } else { Ok(()) }
     }
 }

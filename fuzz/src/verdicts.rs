@@ -50,7 +50,7 @@ pub fn verdicts(input: &[u8]) {
             _ if is_saved_file(encoding, &document) => {}
             (Ok(_), Err(cause)) => assert!(is_beyond_oracle(encoding, &document, cause), "accepted: {context}"),
             (Err((ErrorKind::Syntax | ErrorKind::Truncated | ErrorKind::Encoding, message)), Ok(_)) => {
-                assert!(is_stricter(encoding, message), "called malformed: {context}");
+                assert!(is_stricter(encoding, &document, message), "called malformed: {context}");
             }
             (Ok((output, report)), Ok(content)) if passes && report.is_empty() && stays_in_frame(encoding, text) => {
                 assert_eq!(oracles::parse(encoding, output).as_ref(), Ok(content), "{context}");
@@ -101,7 +101,12 @@ pub(crate) fn is_beyond_oracle(encoding: Encoding, document: &[u8], cause: &str)
 }
 
 /// Whether we refuse, for a known reason, what the oracle accepts.
-fn is_stricter(encoding: Encoding, message: &str) -> bool {
+fn is_stricter(encoding: Encoding, document: &[u8], message: &str) -> bool {
+    // roxmltree takes a name that starts with a colon, which Namespaces in XML 1.0 forbids.
+    let starts_name = |pair: &[u8]| matches!(pair, [b'<' | b'/' | b' ' | b'\t' | b'\r' | b'\n', b':']);
+    if encoding == Encoding::Xml && document.windows(2).any(starts_name) {
+        return true;
+    }
     let causes: &[&str] = match encoding {
         // roxmltree lets a prefix be undeclared as in XML 1.1.
         Encoding::Xml => &["XML does not allow this namespace declaration"],

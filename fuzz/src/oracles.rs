@@ -39,6 +39,8 @@ pub(crate) fn with_root(text: &str) -> String {
 
 fn xml(document: &[u8]) -> Result<String, String> {
     let text = with_root(str::from_utf8(document).map_err(|error| error.to_string())?);
+    // XML 1.0 2.11, which roxmltree misses before a reference.
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let tree = roxmltree::Document::parse(&text).map_err(|error| error.to_string())?;
     let mut texts = tree.root_element().children().filter(roxmltree::Node::is_text).filter_map(|node| node.text());
     if texts.any(|text| !text.trim_matches([' ', '\t', '\r', '\n']).is_empty()) {

@@ -141,6 +141,14 @@ impl Schema {
                 Err(error) => changes.skipped.push(error),
             }
         }
+        // A file may list the nodes of another module, and those have just been given a second SID.
+        let changed: HashSet<&str> = changes.files.iter().map(SidFile::module).collect();
+        let kept: Vec<_> = existing.iter().filter(|file| !changed.contains(file.module())).cloned().collect();
+        if !kept.is_empty()
+            && let Some(conflict) = check::conflicts(&[&changes.files[..], &kept].concat()).into_iter().next()
+        {
+            return Err(conflict);
+        }
         Ok(changes)
     }
 

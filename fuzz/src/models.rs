@@ -1,34 +1,36 @@
-//! The modules that the properties run on, compiled into the targets so that they run from any folder.
+//! The modules that the properties run on.
 
 use std::sync::LazyLock;
 
 use yangtze_schema::{Node, Schema, SchemaBuilder, SchemaError, SidFile, SidOptions};
 
-macro_rules! corpus {
-    ($($path:literal),+) => { [$(include_str!(concat!("../../corpus/", $path))),+] };
-}
+use crate::seeds::corpus;
 
-const MODULES: [&str; 7] = corpus!(
+const MODULES: [&str; 7] = [
     "cases/modules/lab.yang",
     "cases/modules/lab-more.yang",
     "cases/modules/lab-twin.yang",
     "cases/modules/lab-idle.yang",
     "device/example-device.yang",
     "device/example-device-ip.yang",
-    "push/ietf-yang-push.yang"
-);
-const LAB_SIDS: [&str; 2] = corpus!("cases/modules/lab.sid", "cases/modules/lab-more.sid");
+    "push/ietf-yang-push.yang",
+];
+const LAB_SIDS: [&str; 2] = ["cases/modules/lab.sid", "cases/modules/lab-more.sid"];
+
+fn read(path: &str) -> String {
+    std::fs::read_to_string(corpus().join(path)).expect("a file of the corpus")
+}
 
 /// The device's own files have the range that `lab` has, so it is numbered anew.
 static SIDS: LazyLock<Vec<SidFile>> = LazyLock::new(|| {
-    let mut files = Vec::from(LAB_SIDS.map(|text| SidFile::parse(text).expect("a valid file")));
+    let mut files = Vec::from(LAB_SIDS.map(|path| SidFile::parse(read(path)).expect("a valid file")));
     let device = sources().module("example-device").module("example-device-ip").build().expect("valid modules");
     files.extend(device.generate_sids(&files, &SidOptions::default()).expect("SIDs for the device").files);
     files
 });
 
 fn sources() -> SchemaBuilder {
-    MODULES.into_iter().fold(Schema::builder(), SchemaBuilder::source)
+    MODULES.into_iter().map(read).fold(Schema::builder(), SchemaBuilder::source)
 }
 
 fn available() -> SchemaBuilder {

@@ -56,7 +56,7 @@ pub fn seeds(target: &str) -> Vec<Seed> {
     seeds
 }
 
-fn corpus() -> PathBuf {
+pub(crate) fn corpus() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpus")
 }
 

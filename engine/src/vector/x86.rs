@@ -20,6 +20,18 @@ static SHIFTS: [u8; 48] = {
     table
 };
 
+/// The least number of `n + 1` digits.
+static POWERS: [u64; 32] = {
+    let mut table = [u64::MAX; 32];
+    table[0] = 0;
+    let mut n = 1;
+    while n < 20 {
+        table[n] = 10u64.pow(n as u32);
+        n += 1;
+    }
+    table
+};
+
 impl Avx2 {
     #[inline]
     pub(super) fn detect() -> Option<Self> {
@@ -109,6 +121,9 @@ impl Vector for Avx2 {
 
     #[inline(always)]
     fn print_digits(self, number: u64) -> ([u8; 16], usize) {
+        // Counted apart from the digits, since all later stores wait for it. The guess is the bits times log10(2).
+        let guess = (((64 - number.leading_zeros()) * 1233) >> 12) as usize & 31;
+        let zeros = (16 - guess - usize::from(number >= POWERS[guess])) & 15;
         // SAFETY: `self` proves AVX2; the unaligned load reads a slice of 16 bytes, and any 16 bytes are an array.
         unsafe {
             // Each division is a multiplication by a reciprocal that is exact over its lane's range.
@@ -121,8 +136,7 @@ impl Vector for Avx2 {
             let pairs = _mm_or_si128(high, _mm_slli_epi32(low, 16));
             let tens = _mm_mulhi_epu16(pairs, _mm_set1_epi16(6554));
             let digits = _mm_sub_epi16(_mm_slli_epi16(pairs, 8), _mm_mullo_epi16(tens, _mm_set1_epi16(10 * 256 - 1)));
-            let zeros =
-                (_mm_movemask_epi8(_mm_cmpgt_epi8(digits, _mm_setzero_si128())) | 0x8000).trailing_zeros() as usize;
+
             let aligned = _mm_shuffle_epi8(digits, _mm_loadu_si128(SHIFTS[16 + zeros..][..16].as_ptr().cast()));
             (std::mem::transmute::<__m128i, [u8; 16]>(_mm_or_si128(aligned, _mm_set1_epi8(b'0' as i8))), 16 - zeros)
         }

@@ -41,6 +41,8 @@ impl Bench<'_> {
     fn save(&self, name: &str, bytes: &[u8]) -> Result<PathBuf> {
         let path = self.folder.path().join(name);
         fs::write(&path, bytes)?;
+        // Or the kernel would write it back later, on a core that is being measured.
+        File::open(&path)?.sync_all()?;
         Ok(path)
     }
 

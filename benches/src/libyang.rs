@@ -12,7 +12,9 @@ use crate::workload::{Document, Messages, convert};
 use crate::{Digest, Modules};
 
 fn context(modules: &Modules) -> Result<Context> {
-    let mut context = Context::new(ContextFlags::NO_YANGLIBRARY | ContextFlags::DISABLE_SEARCHDIR_CWD)?;
+    // The last is yanglint's -i.
+    let flags = ContextFlags::NO_YANGLIBRARY | ContextFlags::DISABLE_SEARCHDIR_CWD | ContextFlags::REF_IMPLEMENTED;
+    let mut context = Context::new(flags)?;
     for path in &modules.paths {
         context.set_searchdir(path)?;
     }

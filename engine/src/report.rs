@@ -103,7 +103,12 @@ impl Report {
 
     #[inline]
     pub(crate) fn add(&mut self, kind: NoteKind) {
-        self.counts[kind as usize] += 1;
+        self.add_many(kind, 1);
+    }
+
+    #[inline]
+    pub(crate) fn add_many(&mut self, kind: NoteKind, count: u64) {
+        self.counts[kind as usize] += count;
     }
 
     pub(crate) fn counts(&self) -> Counts {

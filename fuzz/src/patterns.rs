@@ -1,6 +1,6 @@
 //! XSD patterns.
 
-use yangtze_schema::fuzzing;
+use yangtze_schema::{Patterns, fuzzing};
 
 use crate::SEPARATOR;
 use crate::choices::Choices;
@@ -10,6 +10,7 @@ const SIZE_LIMIT: usize = 300;
 /// The input is a type's patterns, one a line and with `!` before an inverted one, then values, each after a form feed.
 ///
 /// The table agrees with the general matcher on those values, on samples of the patterns, and on near misses of both.
+/// Whatever their stencils describe meets the patterns.
 pub fn patterns(input: &[u8]) {
     let text = String::from_utf8_lossy(input);
     let mut parts = text.split(SEPARATOR);
@@ -25,6 +26,7 @@ pub fn patterns(input: &[u8]) {
     values.push(String::new());
     let alphabet: Vec<char> = text.chars().chain("a0 \né".chars()).collect();
     for value in values {
+        check_stencil(&patterns, &value, &mut choices);
         let mut characters: Vec<char> = value.chars().collect();
         for _ in 0..8 {
             let value = String::from_iter(&characters);
@@ -34,5 +36,18 @@ pub fn patterns(input: &[u8]) {
             let end = characters.len().min(start + choices.below(2));
             characters.splice(start..end, (choices.below(3) > 0).then(|| choices.pick(&alphabet)));
         }
+    }
+}
+
+fn check_stencil(patterns: &Patterns, sample: &str, choices: &mut Choices) {
+    let Some(columns) = patterns.stencil(sample.as_bytes(), choices.pick(&[3, 32])) else { return };
+    for _ in 0..4 {
+        let mut value = String::new();
+        for field in columns.split_inclusive(|column| column.ends_field) {
+            let way = choices.below(field[0].ways.len());
+            let ranges = field.iter().map(|column| column.ways[way]);
+            value.extend(ranges.map(|(least, greatest)| char::from(choices.pick(&[least, greatest]))));
+        }
+        assert_eq!(patterns.first_failing(&value), None, "{patterns:?} on {value:?}, from the stencil of {sample:?}");
     }
 }

@@ -45,6 +45,8 @@ pub fn tunings(input: &[u8]) {
     let Ok(mut subject) = Transcoder::new(settings.schema(), options.clone().tuning(tuning).threads(threads)) else {
         return;
     };
+    // Whole objects are only leapt within one window, so this one has the usual windows.
+    let mut roomy = Transcoder::new(settings.schema(), options.clone()).expect("options that were valid");
     let plain = options.tuning(Tuning { predict: false, vector: false, ..settings.tuning() });
     let reference = Transcoder::new(settings.schema(), plain).expect("options that were valid");
 
@@ -68,6 +70,9 @@ pub fn tunings(input: &[u8]) {
             "{settings:?}\n{tuning:?}, {threads} threads, {door:?}\nround {round}: {shown}\nafter: {before}"
         );
         got.assert_same(&expected, context);
+        if reference_door == Door::Slice {
+            Door::Slice.convert(&mut roomy, &document).assert_same(&expected, format_args!("usual windows, {context}"));
+        }
         earlier = document;
     }
 }

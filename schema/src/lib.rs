@@ -43,6 +43,8 @@ pub use error::{SchemaError, SchemaErrorKind};
 pub use handles::{Annotation, Identity, Module};
 pub use limits::SchemaLimits;
 pub use node::{Node, NodeKind};
+#[doc(hidden)]
+pub use pattern::Column;
 pub use pattern::Patterns;
 pub use schema::Schema;
 pub use sid::{SidChanges, SidFile, SidOptions};

@@ -36,7 +36,7 @@ impl<R: QuickRead, W: QuickWrite> Task for AnyText<'_, R, W> {
             text::characters(simdutf8::basic::from_utf8(bytes).ok()?).ok()?;
         }
         let start = W::text_head(self.room, self.to, len);
-        let output = escape::<W>(vector, &plain, len, self.room, start)?;
+        let output = escape::<W>(vector, &plain, len, self.room, start, self.rules.is_one_line)?;
         self.rules.allow_text(bytes).then_some(Ends { input, output })
     }
 }
@@ -47,7 +47,7 @@ fn stops(vector: impl Vector, bytes: &[u8; WIDTH], special: &[u8]) -> u32 {
     vector.unusual(bytes, special) & !vector.beyond_ascii(bytes)
 }
 
-/// Copies from `at` to `plain`. At each stop, `undo` gives a byte and the length of its escape, or nothing at the end.
+/// Copies from `at` to `plain`. At each stop, `undo` gives a character and the length of its escape, or nothing at the end.
 ///
 /// Gives the length of the text, and where it ends.
 #[inline(always)]
@@ -56,7 +56,7 @@ pub(super) fn unescape(
     (here, mut at): (&Here, usize),
     plain: &mut Plain,
     special: &[u8],
-    undo: impl Fn(&[u8; WIDTH]) -> Option<(u8, usize)>,
+    undo: impl Fn(&[u8; WIDTH]) -> Option<(char, usize)>,
 ) -> Option<(usize, usize)> {
     let mut len = 0;
     while len <= LONGEST && at < 3 * LONGEST {
@@ -65,14 +65,14 @@ pub(super) fn unescape(
         let run = stops(vector, bytes, special).trailing_zeros() as usize;
         (len, at) = (len + run, at + run);
         if run < WIDTH {
-            let Some((byte, length)) = undo(block(here, at)) else { return Some((len, at)) };
-            (plain[len], len, at) = (byte, len + 1, at + length);
+            let Some((character, length)) = undo(block(here, at)) else { return Some((len, at)) };
+            (len, at) = (len + character.encode_utf8(&mut plain[len..]).len(), at + length);
         }
     }
     None
 }
 
-/// Writes `plain[..len]` at `at`, and gives the end. Control characters are left to the walk.
+/// Writes `plain[..len]` at `at`, and gives the end. Control characters that YANG excludes are left to the walk.
 #[inline(always)]
 fn escape<W: QuickWrite>(
     vector: impl Vector,
@@ -80,6 +80,7 @@ fn escape<W: QuickWrite>(
     len: usize,
     room: &mut Room,
     mut at: usize,
+    is_one_line: bool,
 ) -> Option<usize> {
     let mut done = 0;
     while done < len.min(LONGEST) && at < 3 * LONGEST {
@@ -88,7 +89,8 @@ fn escape<W: QuickWrite>(
         let run = (stops(vector, bytes, W::SPECIAL) | !mask(len - done)).trailing_zeros() as usize;
         (done, at) = (done + run, at + run);
         if run < WIDTH && done < len {
-            let escape = W::escape(plain[done]).filter(|_| plain[done] >= b' ')?;
+            let own = Some(&plain[done..=done]).filter(|own| matches!(own[0], b'\t' | b'\n' | b'\r' | b' '..))?;
+            let escape = W::escape(own[0], is_one_line).unwrap_or(own);
             room[at..][..escape.len()].copy_from_slice(escape);
             (done, at) = (done + 1, at + escape.len());
         }

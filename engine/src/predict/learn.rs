@@ -2,10 +2,12 @@
 
 use yangtze_schema::{StringType, Type};
 
+use super::leaf::{Check, Rules};
 use super::quick::{leading_strings, members};
 use super::ready::Ready;
 use super::sprint::promote;
-use super::{Edge, Lesson, MAX_EDGES_OF_CONTEXT, Op, Predictor, Quick, Rules, is_array};
+use super::stencil::Stencil;
+use super::{Edge, Lesson, MAX_EDGES_OF_CONTEXT, Op, Predictor, Quick, is_array};
 use crate::read::xml::Elements;
 use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
@@ -144,7 +146,10 @@ impl Machine {
                 }
                 let suffix = Ready::new(self.split_value(rest).1, &mut self.predictor.blocks)?;
                 let (is_key, key_position) = (key_position.is_some(), key_position.unwrap_or(0));
-                return Some(self.guarded(Edge { op: Op::Memo, slot, inner, suffix, is_key, key_position, ..edge }));
+                let is_void = self.readers.syntax == Syntax::Xml && inner.left == 0;
+                let check = Check { edge: u16::try_from(edge.id).ok()?, is_void, ..Check::default() };
+                let leaf = Edge { op: Op::Memo, slot, inner, check, suffix, is_key, key_position, ..edge };
+                return Some(self.guarded(leaf));
             }
             Lesson::Enter { notes, .. } => notes,
             Lesson::Peek { .. } => Notes::default(),
@@ -192,14 +197,13 @@ impl Machine {
             return;
         }
         let current = match edge.op {
-            Op::Integer | Op::QuotedInteger => Some(Quick::Integer { is_quoted: edge.is_quoted }),
-            Op::Decimal => Some(Quick::Decimal { is_quoted: edge.is_quoted }),
+            Op::Integer | Op::QuotedInteger => Some(Quick::Integer { is_quoted: edge.op == Op::QuotedInteger }),
+            Op::Decimal => Some(Quick::Decimal { is_quoted: self.predictor.rules_of(&edge.check).is_quoted }),
             Op::Text => Some(Quick::Text),
             _ => None,
         };
-        let is_void = self.readers.syntax == Syntax::Xml && edge.inner.left == 0;
-        if let Some(quick) = quick.filter(|_| current.is_none() && !is_void) {
-            self.quicken(id, quick, notes);
+        if let Some(quick) = quick.filter(|_| current.is_none() && !edge.check.is_void) {
+            self.quicken(id, quick, value, notes);
             return;
         }
         let is_listed = matches!(rule, Some(Rule::Yang(Type::Enumeration(_) | Type::Identityref(_))));
@@ -213,7 +217,7 @@ impl Machine {
         }
     }
 
-    fn quicken(&mut self, id: u32, quick: Quick, notes: Notes) -> Option<()> {
+    fn quicken(&mut self, id: u32, quick: Quick, value: &[u8], notes: Notes) -> Option<()> {
         let Machine { predictor, writer, plan, readers, .. } = self;
         let mut edge = predictor.edges[id as usize].clone();
         let (label, mut rules) = (plan.label(edge.slot), Rules::default());
@@ -222,17 +226,19 @@ impl Machine {
             (Quick::Text, _) => {
                 (edge.op, rules.strings) =
                     (Op::Text, ty.iter().flat_map(|ty| leading_strings(ty, readers.syntax)).cloned().collect());
-                let first = rules.strings.first();
-                let lengths = first.map_or(0..=u64::MAX, |first| first.lengths()[0].clone());
-                let longest = if *lengths.start() <= 1 { *lengths.end() } else { 0 };
-                match first.and_then(StringType::patterns) {
-                    None => edge.free_length = longest.min(u8::MAX.into()) as u8,
-                    Some(patterns) => rules.patterns = Some((patterns.clone(), longest)),
-                }
+                let longest = |ty: &StringType| if *ty.lengths()[0].start() <= 1 { *ty.lengths()[0].end() } else { 0 };
+                let free = rules.strings.iter().filter(|ty| ty.patterns().is_none()).map(longest).max();
+                rules.needs_ink = plan[edge.slot].rule.is_none() && readers.syntax == Syntax::Xml;
+                rules.is_one_line = matches!(self.target, Target::Xml(xml) if xml.one_line);
+                let free = if rules.strings.is_empty() && !rules.needs_ink { u64::MAX } else { free.unwrap_or(0) };
+                edge.check.free_length = free.min(u8::MAX.into()) as u8;
+                rules.patterns =
+                    rules.strings.iter().filter_map(|ty| Some((ty.patterns()?.clone(), longest(ty)))).collect();
+                rules.stencil = Stencil::around(value, readers.syntax, &rules.strings).unwrap_or_default();
                 Bare::Text
             }
             (Quick::Decimal { is_quoted }, Some(Type::Decimal(ty))) => {
-                (edge.op, edge.is_quoted, rules.scale) = (Op::Decimal, is_quoted, ty.fraction_digits());
+                (edge.op, rules.is_quoted, rules.scale) = (Op::Decimal, is_quoted, ty.fraction_digits());
                 rules.ranges =
                     ty.ranges().iter().map(|range| i128::from(*range.start())..=i128::from(*range.end())).collect();
                 Bare::WideNumber
@@ -243,11 +249,11 @@ impl Machine {
                 let widest = rules.ranges.iter().max_by_key(|range| range.end() - range.start().max(&0))?;
                 let (least, greatest) =
                     (u64::try_from(*widest.start().max(&0)).ok()?, u64::try_from(*widest.end()).ok()?);
-                (edge.op, edge.is_quoted, edge.least, edge.span) =
-                    (if is_quoted { Op::QuotedInteger } else { Op::Integer }, is_quoted, least, greatest - least);
-                edge.free_length = if least <= 1 { greatest.saturating_add(1).ilog10() as u8 } else { 0 };
-                edge.free_zero = u8::from(least == 0);
-                edge.is_signed = integer.is_some_and(|integer| integer.is_signed());
+                (edge.op, edge.check.least, edge.check.span) =
+                    (if is_quoted { Op::QuotedInteger } else { Op::Integer }, least, greatest - least);
+                edge.check.free_length = if least <= 1 { greatest.saturating_add(1).ilog10() as u8 } else { 0 };
+                edge.check.free_zero = u8::from(least == 0);
+                edge.check.is_signed = integer.is_some_and(|integer| integer.is_signed());
                 if integer.is_some_and(|integer| integer.bits() == 64) { Bare::WideNumber } else { Bare::SmallInteger }
             }
             _ => return None,
@@ -259,7 +265,7 @@ impl Machine {
             writer.before(out, &label, bare);
         })?;
         edge.suffix_out = predictor.ready(|out| writer.after(out, &label, bare))?;
-        (edge.notes, edge.link) = (notes, predictor.rules.len() as u32);
+        (edge.notes, edge.check.rules) = (notes, u16::try_from(predictor.rules.len()).ok()?);
         edge.expect_notes(notes);
         predictor.rules.push(rules);
         predictor.edges[id as usize] = edge;

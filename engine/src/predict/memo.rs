@@ -30,12 +30,18 @@ const FREE: u16 = u16::MAX;
 
 #[inline(always)]
 fn hash<const N: usize>(edge: u32, input: &[u8; N], start: usize, len: usize) -> u32 {
-    let kept = ((1u128 << (8 * len.min(8))) - 1) as u64;
-    let first = u64::from_le_bytes(block(input, start).as_chunks().0[0]) & kept;
-    let last = u64::from_le_bytes(block(input, start + len.saturating_sub(8)).as_chunks().0[0]) & kept;
-    let ends = first ^ last.rotate_left(29) ^ (u64::from(edge) << 8 | len as u64).wrapping_mul(0x243f_6a88_85a3_08d3);
-    let product = u128::from(ends) * 0x9e37_79b9_7f4a_7c15;
-    (product >> 32) as u32 ^ (product >> 64) as u32
+    /// By the length, the bits of a word that belong to the value.
+    static KEPT: [u64; 9] = {
+        let (mut kept, mut len) = ([0; 9], 1);
+        while len < 9 {
+            kept[len] = u64::MAX >> (64 - 8 * len);
+            len += 1;
+        }
+        kept
+    };
+    let word = |at: usize| u64::from_le_bytes(block(input, at).as_chunks().0[0]) & KEPT[len.min(8)];
+    let ends = word(start).rotate_left(29) ^ word(start + len - len.min(8));
+    (ends.wrapping_add(u64::from(edge) << 8 | len as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as u32
 }
 
 impl Memos {

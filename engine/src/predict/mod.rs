@@ -3,31 +3,34 @@
 //! When the walk has taken a step, the bytes that led up to the value become an [`Edge`]: white space, comma, prefix,
 //! namespace declarations and all. The same bytes in the same context must mean the same, so [`sprint`] replaces
 //! parsing and lookup by one comparison, and writing by one copy. Each edge remembers what followed it, so any steady
-//! order and layout predicts well.
+//! order and layout predicts well. Where whole objects recur, [`leap`] joins their edges and does without frames.
 //!
 //! The fast path knows no rule of its own and refuses nothing. Whatever it is not sure of, it leaves to the walk.
 
 mod escapes;
 mod leaf;
+mod leap;
 mod learn;
 mod memo;
 mod quick;
 mod read;
 mod ready;
 mod sprint;
+mod stencil;
 mod write;
 
 use std::cell::Cell;
 
 use foldhash::HashMap;
-use yangtze_schema::{Patterns, StringType};
 
 use crate::Options;
 use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
 use crate::tape::Tape;
-
 use crate::walk::frame::MARKED;
+use leaf::{Check, Rules};
+pub(crate) use leap::Leaper;
+use leap::Takeoff;
 use memo::Memos;
 pub(crate) use quick::Quick;
 use ready::{Pool, Ready};
@@ -92,59 +95,38 @@ struct Edge {
     op: Op,
     /// How much of the literal the step consumes.
     advance: u8,
-    /// Any integer of this many digits is in range, and any text of this many characters is allowed.
-    free_length: u8,
-    /// The same for an integer that starts with a zero: 1 or 0.
-    free_zero: u8,
-    /// The context that it opens, or its entry in `rules`.
-    link: u32,
+    /// What replaying it counts, unless a memo says otherwise.
+    notes: Notes,
+    /// Its own number.
+    id: u32,
     prefix_out: Ready,
     /// Its member's bit, with `MARKED` if there is more to do than to set that.
     guard: u64,
-    /// The widest range of integers that are not negative.
-    least: u64,
-    span: u64,
-    suffix_out: Ready,
     inner: Level,
-    /// Its own number.
-    id: u32,
+    check: Check,
+    /// The context that it opens.
+    link: u32,
     slot: u32,
+    suffix_out: Ready,
     /// An XML end tag.
     suffix: Ready,
+    takeoff: Takeoff,
     key_count: u32,
     key_position: u32,
     memo_count: u32,
-    /// What replaying it counts, unless a memo says otherwise.
-    notes: Notes,
     /// Whether it is a member that may stand only once.
     is_single: bool,
     is_key: bool,
     /// Whether it is the first item of a JSON collection, which has no comma.
     is_first: bool,
-    is_quoted: bool,
-    is_signed: bool,
     /// Whether it is in an array.
     is_entry: bool,
 }
-
-const _: () = assert!(size_of::<Edge>().is_power_of_two());
 
 impl Edge {
     fn expect_notes(&mut self, notes: Notes) {
         self.guard |= if notes.is_empty() { 0 } else { MARKED };
     }
-}
-
-/// What a quick leaf checks beyond the numbers in its edge.
-#[derive(Clone, Default)]
-struct Rules {
-    /// Text must fit one of these, if there are any.
-    strings: Box<[StringType]>,
-    /// Those of the first string, and the length up to which they alone decide. Most text needs no more.
-    patterns: Option<(Patterns, u64)>,
-    /// Of an integer, or of a decimal's digits.
-    ranges: Box<[std::ops::RangeInclusive<i128>]>,
-    scale: u8,
 }
 
 #[derive(Clone)]
@@ -200,8 +182,22 @@ impl Predictor {
         self.edges.len() >= MAX_EDGES
     }
 
+    #[inline(always)]
+    fn rules_of(&self, check: &Check) -> &Rules {
+        &self.rules[usize::from(check.rules)]
+    }
+
     fn edges_of(&self, context: u32) -> &[u32] {
         &self.members[self.edges[context as usize].link as usize]
+    }
+
+    /// The edge of a context that the input starts with. One literal may start another, as a comma does a comma and a
+    /// space, so the longest wins.
+    #[inline(never)]
+    fn search(&self, context: u32, is_first: bool, input: &[u8]) -> Option<&Edge> {
+        let edges = self.edges_of(context).iter().map(|&id| &self.edges[id as usize]);
+        let fitting = edges.filter(|edge| edge.literal.starts(input, &self.blocks) && edge.is_first == is_first);
+        fitting.max_by_key(|edge| edge.literal.len())
     }
 
     /// For each way that a later entry of an array has started: the bytes before it, and those of a first member.

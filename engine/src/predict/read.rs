@@ -78,6 +78,9 @@ pub(super) trait QuickRead {
     /// Printable ASCII, with nothing that is special to this syntax or is in `special`.
     fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span>;
 
+    /// The text at `at`, if it ends after `len` bytes. The caller must make sure that those are plain.
+    fn text_of_length(here: &Here, at: usize, len: usize) -> Option<Span>;
+
     /// Copies text to `plain`, undoing the usual escapes. Gives its length and the value's end.
     fn unescape(vector: impl Vector, here: &Here, at: usize, plain: &mut Plain) -> Option<(usize, usize)>;
 
@@ -154,6 +157,12 @@ fn fraction(here: &Here, start: usize, scale: u8) -> Option<(i128, usize)> {
     (!here[end].is_ascii_digit()).then_some((if first > start { -digits } else { digits }, end))
 }
 
+/// The character with this number. No digits give U+0000, which no text may hold.
+fn numbered(digits: &[u8], radix: u32) -> Option<char> {
+    let mut digits = digits.iter().map(|&digit| char::from(digit).to_digit(radix));
+    char::from_u32(digits.try_fold(0u32, |code, digit| code.checked_mul(radix)?.checked_add(digit?))?)
+}
+
 pub(super) struct Json;
 
 impl QuickRead for Json {
@@ -170,7 +179,14 @@ impl QuickRead for Json {
 
     #[inline(always)]
     fn unescape(vector: impl Vector, here: &Here, at: usize, plain: &mut Plain) -> Option<(usize, usize)> {
-        let undo = |stop: &Block| matches!(stop, [b'\\', b'"' | b'\\' | b'/', ..]).then_some((stop[1], 2));
+        let undo = |stop: &Block| match stop {
+            [b'\\', own @ (b'"' | b'\\' | b'/'), ..] => Some((char::from(*own), 2)),
+            [b'\\', b'n', ..] => Some(('\n', 2)),
+            [b'\\', b'r', ..] => Some(('\r', 2)),
+            [b'\\', b't', ..] => Some(('\t', 2)),
+            [b'\\', b'u', digits @ ..] => Some((numbered(&digits[..4], 16)?, 6)),
+            _ => None,
+        };
         let (len, end) = unescape(vector, (here, at + 1), plain, b"\"\\", undo)?;
         (here[at] == b'"' && here[end] == b'"').then_some((len, end + 1))
     }
@@ -202,6 +218,11 @@ impl QuickRead for Json {
     }
 
     #[inline(always)]
+    fn text_of_length(here: &Here, at: usize, len: usize) -> Option<Span> {
+        (here[at] == b'"' && here[at + 1 + len] == b'"').then_some(Span { start: at + 1, len, end: at + len + 2 })
+    }
+
+    #[inline(always)]
     fn extent(vector: impl Vector, here: &Here, at: usize) -> Option<usize> {
         match here[at] {
             b'"' => Some(scan!(here, at + 1, |block| vector.equal_to(block, b'"'))? + 1),
@@ -220,11 +241,17 @@ impl QuickRead for Xml {
     #[inline(always)]
     fn unescape(vector: impl Vector, here: &Here, at: usize, plain: &mut Plain) -> Option<(usize, usize)> {
         let undo = |stop: &Block| match stop {
-            [b'&', b'l', b't', b';', ..] => Some((b'<', 4)),
-            [b'&', b'g', b't', b';', ..] => Some((b'>', 4)),
-            [b'&', b'a', b'm', b'p', b';', ..] => Some((b'&', 5)),
-            [b'&', b'q', b'u', b'o', b't', b';', ..] => Some((b'"', 6)),
-            [b'&', b'a', b'p', b'o', b's', b';', ..] => Some((b'\'', 6)),
+            [b'&', b'l', b't', b';', ..] => Some(('<', 4)),
+            [b'&', b'g', b't', b';', ..] => Some(('>', 4)),
+            [b'&', b'a', b'm', b'p', b';', ..] => Some(('&', 5)),
+            [b'&', b'q', b'u', b'o', b't', b';', ..] => Some(('"', 6)),
+            [b'&', b'a', b'p', b'o', b's', b';', ..] => Some(('\'', 6)),
+            [b'&', b'#', number @ ..] => {
+                let (digits, radix) = number.strip_prefix(b"x").map_or((&number[..], 10), |digits| (digits, 16));
+                let count = digits.iter().position(|&byte| byte == b';')?;
+                Some((numbered(&digits[..count], radix)?, WIDTH - digits.len() + count + 1))
+            }
+            [space @ (b'\n' | b'\t'), ..] => Some((char::from(*space), 1)),
             _ => None,
         };
         unescape(vector, (here, at), plain, b"<>&", undo).filter(|&(_, end)| here[end] == b'<')
@@ -254,6 +281,11 @@ impl QuickRead for Xml {
     fn text(vector: impl Vector, here: &Here, at: usize, special: &[u8]) -> Option<Span> {
         let end = scan!(here, at, |block| vector.unusual(block, b"<>&") | vector.unusual(block, special))?;
         (here[end] == b'<').then_some(Span { start: at, len: end - at, end })
+    }
+
+    #[inline(always)]
+    fn text_of_length(here: &Here, at: usize, len: usize) -> Option<Span> {
+        (here[at + len] == b'<').then_some(Span { start: at, len, end: at + len })
     }
 
     #[inline(always)]
@@ -348,6 +380,13 @@ impl QuickRead for Cbor {
             }
         }
         Some(Span { start, len, end: start + len })
+    }
+
+    #[inline(always)]
+    fn text_of_length(here: &Here, at: usize, len: usize) -> Option<Span> {
+        let start = at + 1 + usize::from(len >= 24);
+        let has_length = here[at] == TEXT | len.min(24) as u8 && (len < 24 || usize::from(here[at + 1]) == len);
+        has_length.then_some(Span { start, len, end: start + len })
     }
 
     #[inline(always)]

@@ -18,6 +18,12 @@ pub(super) struct Ready {
 #[derive(Clone, Default)]
 pub(super) struct Pool(Vec<Block>);
 
+impl Pool {
+    pub(super) fn with_capacity(blocks: usize) -> Self {
+        Pool(Vec::with_capacity(blocks))
+    }
+}
+
 /// The bits for the first `count` bytes of a block.
 #[inline(always)]
 pub(super) fn mask(count: usize) -> u32 {
@@ -66,6 +72,14 @@ impl Ready {
         self.len() == bytes.len() && self.first.starts_with(first) && self.further(pool) == further
     }
 
+    /// Whether the input, which is at least a block, starts with it. Mostly its first bytes tell that it does not.
+    #[inline]
+    pub(super) fn starts(&self, input: &[u8], pool: &Pool) -> bool {
+        let word = |bytes: &[u8]| bytes.first_chunk().map_or(0, |word| u128::from_le_bytes(*word));
+        let common = (word(input) ^ word(&self.first)).trailing_zeros() as usize / 8;
+        common >= self.len().min(16) && input.get(..self.len()).is_some_and(|start| self.is(start, pool))
+    }
+
     #[inline(always)]
     pub(super) fn is_at<const N: usize>(&self, vector: impl Vector, input: &[u8; N], at: usize, pool: &Pool) -> bool {
         if vector.differing(block(input, at), &self.first) & self.mask != 0 {
@@ -75,8 +89,14 @@ impl Ready {
             return true;
         }
         rarely();
-        vector.differing(block(input, at + WIDTH), &pool.0[usize::from(self.more)]) & mask(self.len() - WIDTH) == 0
-            && (self.len() <= 2 * WIDTH || self.has_tail(&input[at..], pool))
+        let (mut done, mut more) = (WIDTH, usize::from(self.more));
+        while done < self.len() {
+            if vector.differing(block(input, at + done), &pool.0[more]) & mask(self.len() - done) != 0 {
+                return false;
+            }
+            (done, more) = (done + WIDTH, more + 1);
+        }
+        true
     }
 
     /// Gives where it ends. It may write up to a block beyond that.
@@ -85,24 +105,12 @@ impl Ready {
         store(out, at, self.first);
         if self.len() > WIDTH {
             rarely();
-            store(out, at + WIDTH, pool.0[usize::from(self.more)]);
-            if self.len() > 2 * WIDTH {
-                self.put_tail(&mut out[at..], pool);
+            let (mut done, mut more) = (WIDTH, usize::from(self.more));
+            while done < self.len() {
+                store(out, at + done, pool.0[more]);
+                (done, more) = (done + WIDTH, more + 1);
             }
         }
         at + self.len()
-    }
-
-    /// Beyond two blocks, it takes a call: a loop would cost every step its registers.
-    #[cold]
-    #[inline(never)]
-    fn has_tail(&self, input: &[u8], pool: &Pool) -> bool {
-        input[WIDTH..].starts_with(self.further(pool))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn put_tail(&self, out: &mut [u8], pool: &Pool) {
-        out[WIDTH..self.len()].copy_from_slice(self.further(pool));
     }
 }

@@ -7,6 +7,7 @@ use std::hint::black_box;
 use std::marker::PhantomData;
 
 use super::leaf::{Ends, Leaf};
+use super::leap::{Landing, Leap, Leaper};
 use super::read::{self, QuickRead};
 use super::write::{self, Closing, QuickWrite};
 use super::{Edge, Op, Predictor, is_array, rarely};
@@ -82,11 +83,13 @@ impl<R: QuickRead, W: QuickWrite> Task for Pair<'_, '_, R, W> {
         let input = &view.bytes[..view.bytes.len().min(limit + REACH)];
         let Some(rest) = input.get((machine.pos - view.base) as usize..) else { return };
         let hold = machine.hold();
-        let Machine { predictor, frames, plan, tape, report, serial, drain_at, .. } = machine;
+        let Machine { predictor, leaper, frames, plan, tape, report, serial, drain_at, .. } = machine;
         let out_end = tape.buffer.len().min(drain_at.saturating_add(REACH));
         let mut ground = Ground {
             predictor,
             edges: &predictor.edges,
+            leaper,
+            stumbled_at: 0,
             slots: &plan.slots,
             marks: &mut plan.marks,
             report,
@@ -108,6 +111,9 @@ impl<R: QuickRead, W: QuickWrite> Task for Pair<'_, '_, R, W> {
 struct Ground<'s> {
     predictor: &'s Predictor,
     edges: &'s [Edge],
+    leaper: &'s mut Leaper,
+    /// The length of the unread input at an entry over which a leap has just failed.
+    stumbled_at: usize,
     slots: &'s [Slot],
     marks: &'s mut [Mark],
     report: &'s mut Report,
@@ -207,12 +213,15 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'_, 's, R, W, V> {
             let (edge, predictor) = (self.candidate(place, here), self.ground.predictor);
             let room = room(self.ground.out, self.len)?;
             let start = W::separator(room, frame.count);
-            let leaf = Leaf { vector: self.vector, predictor, edge, here, start };
+            let to = edge.prefix_out.put(room, start, &predictor.blocks);
+            let leaf = Leaf { vector: self.vector, predictor, check: &edge.check, here, from: edge.advance.into(), to };
             // Each arm commits by itself, since a shared ending costs registers.
             macro_rules! quickly {
                 ($ends:expr) => {
-                    if let Some(ends) = $ends {
-                        self.commit(frame, edge, ends, &edge.notes)?;
+                    if let Some(Ends { input, output }) = $ends {
+                        let output =
+                            if W::HAS_SUFFIX { edge.suffix_out.put(room, output, &predictor.blocks) } else { output };
+                        self.commit(frame, edge, Ends { input: self.closed(edge, here, input)?, output }, &edge.notes)?;
                         *place = edge;
                         continue;
                     }
@@ -227,20 +236,58 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'_, 's, R, W, V> {
                     quickly!(leaf.decimal::<R, W>(room));
                 }
                 Op::Memo | Op::QuotedInteger => {}
-                Op::Enter | Op::OpenArray => {
-                    return Some(Turn::Open(edge, edge.prefix_out.put(room, start, &predictor.blocks)));
+                Op::Enter if edge.takeoff.is_due() => {
+                    if self.leap(frame, edge, start).is_none() {
+                        let room = self::room(self.ground.out, self.len)?;
+                        return Some(Turn::Open(edge, edge.prefix_out.put(room, start, &predictor.blocks)));
+                    }
+                    *place = edge;
+                    continue;
                 }
+                Op::Enter | Op::OpenArray => return Some(Turn::Open(edge, to)),
                 Op::Close => return Some(Turn::Close { advance: edge.advance.into(), seen: edge.literal.len() }),
                 Op::Miss => {
                     rarely();
-                    promote(place, self.search(frame, here)?.id);
+                    let is_first = R::HAS_FIRST && frame.level.left == 0;
+                    promote(place, predictor.search(frame.context, is_first, here)?.id);
                     continue;
                 }
             }
-            let (ends, notes) = leaf.remembered::<R>(room)?;
-            self.commit(frame, edge, ends, notes)?;
+            let (Ends { input, output }, notes) = Leaf { to: start, ..leaf }.remembered::<R>(room)?;
+            self.commit(frame, edge, Ends { input: self.closed(edge, here, input)?, output }, notes)?;
             *place = edge;
         }
+    }
+
+    /// Passes the end tag after a value.
+    #[inline(always)]
+    fn closed(&self, edge: &Edge, here: &Here, end: usize) -> Option<usize> {
+        if !R::IS_FLAT {
+            return Some(end);
+        }
+        edge.suffix.is_at(self.vector, here, end, &self.ground.predictor.blocks).then_some(end + edge.suffix.len())
+    }
+
+    /// Takes the object that `edge` opens as one item, and in an array perhaps the next ones too.
+    #[inline(always)]
+    fn leap(&mut self, frame: &mut Frame, edge: &Edge, start: usize) -> Option<()> {
+        let Ground { predictor, leaper, marks, report, hold, out, stumbled_at, .. } = &mut *self.ground;
+        // A leap counts its notes, so nothing may fail after it.
+        if *stumbled_at == self.rest.len()
+            || (edge.is_single && frame.has_member(edge.guard & !MARKED, &marks[edge.slot as usize]))
+        {
+            return None;
+        }
+        let start = Landing { rest: self.rest, len: u32::try_from(self.len + start).ok()?, items: 0 };
+        let leap = Leap { predictor, edge, context: frame.context, level: frame.level, report, out, hold: *hold };
+        let (Landing { rest, len, items }, has_stumbled) = leaper.leap::<R, W>(self.vector, leap, start);
+        *stumbled_at = if has_stumbled { rest.len() } else { 0 };
+        let later_items = items.checked_sub(1)?;
+        let ends = Ends { input: self.rest.len() - rest.len(), output: len as usize - self.len };
+        self.commit(frame, edge, ends, &Notes::default())?;
+        frame.count += later_items;
+        frame.level.left -= if R::IS_BINARY { later_items } else { 0 };
+        Some(())
     }
 
     #[inline(always)]
@@ -253,23 +300,6 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'_, 's, R, W, V> {
             rarely();
         }
         &self.ground.edges[0]
-    }
-
-    /// Tries all the edges of the frame's context.
-    #[inline(always)]
-    fn search(&self, frame: &Frame, here: &Here) -> Option<&'s Edge> {
-        // One literal may start another, as a comma does a comma and a space, so the longest wins.
-        let (is_first, mut best): (_, Option<&Edge>) = (R::HAS_FIRST && frame.level.left == 0, None);
-        for &id in self.ground.predictor.edges_of(frame.context) {
-            let edge = &self.ground.edges[id as usize];
-            if edge.literal.is_at(self.vector, here, 0, &self.ground.predictor.blocks)
-                && edge.is_first == is_first
-                && best.is_none_or(|best| best.literal.len() < edge.literal.len())
-            {
-                best = Some(edge);
-            }
-        }
-        best
     }
 
     /// Adds an item to the frame, and moves past it.

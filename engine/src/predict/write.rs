@@ -3,7 +3,7 @@
 use super::read::{Integer, Span};
 use super::ready::{Pool, Ready, block, store};
 use super::sprint::{Here, Room, room};
-use crate::cbor::{ARRAY, BREAK, MAP, NEGATIVE, TAG, TEXT, UNSIGNED, write_head};
+use crate::cbor::{ARRAY, BREAK, NEGATIVE, TAG, TEXT, UNSIGNED, write_head};
 use crate::record;
 use crate::vector::{Block, Vector, WIDTH};
 
@@ -20,6 +20,8 @@ pub(super) struct Closing<'a> {
 /// Each method writes at `at` and gives the end. It may write up to a block beyond that.
 pub(super) trait QuickWrite {
     const IS_FLAT: bool = false;
+    /// Whether a collection's start must be told its count.
+    const IS_COUNTED: bool = false;
     /// Whether anything follows a bare value.
     const HAS_SUFFIX: bool = true;
     /// What text must not hold, if it is to be copied.
@@ -73,9 +75,9 @@ pub(super) trait QuickWrite {
         at
     }
 
-    /// What stands for a special byte.
+    /// What stands for a special byte or a control character, unless it stands for itself.
     #[inline(always)]
-    fn escape(_byte: u8) -> Option<&'static [u8]> {
+    fn escape(_byte: u8, _is_one_line: bool) -> Option<&'static [u8]> {
         None
     }
 
@@ -110,7 +112,7 @@ pub(super) struct Json;
 
 impl QuickWrite for Json {
     #[inline(always)]
-    fn escape(byte: u8) -> Option<&'static [u8]> {
+    fn escape(byte: u8, _: bool) -> Option<&'static [u8]> {
         crate::write::json::escape(byte)
     }
 
@@ -130,8 +132,8 @@ impl QuickWrite for Xml {
     const SPECIAL: &[u8] = b"<>&";
 
     #[inline(always)]
-    fn escape(byte: u8) -> Option<&'static [u8]> {
-        crate::write::xml::markup(byte)
+    fn escape(byte: u8, is_one_line: bool) -> Option<&'static [u8]> {
+        crate::write::xml::escape(byte, is_one_line)
     }
 
     #[inline(always)]
@@ -152,6 +154,7 @@ fn put_head(room: &mut Room, at: usize, major: u8, argument: u64) -> usize {
 }
 
 impl QuickWrite for Cbor {
+    const IS_COUNTED: bool = true;
     const HAS_SUFFIX: bool = false;
     const COPIES_DIGITS: bool = false;
 
@@ -179,18 +182,25 @@ impl QuickWrite for Cbor {
 
     #[inline(always)]
     fn close(out: &mut [u8], len: usize, closing: Closing<'_>, _: &Pool) -> Option<usize> {
-        out.get(len + 9)?;
-        if closing.size > closing.hold {
-            out[len] = BREAK;
-            return Some(len + 1);
-        }
-        let (head, major) = (len.checked_sub(closing.size as usize + 1)?, if closing.is_array { ARRAY } else { MAP });
-        if closing.count < 24 {
-            out[head] = major | closing.count as u8;
-            return Some(len);
-        }
-        Some(widen_head(out, head, len, major, closing.count))
+        close_counted(out, len, closing.size, closing.count, closing.hold)
     }
+}
+
+/// Ends the CBOR collection whose `size` bytes of content end `out[..len]`, after an indefinite head.
+#[inline(always)]
+pub(super) fn close_counted(out: &mut [u8], len: usize, size: u64, count: u64, hold: u64) -> Option<usize> {
+    out.get(len + 9)?;
+    if size > hold {
+        out[len] = BREAK;
+        return Some(len + 1);
+    }
+    let head = len.checked_sub(size as usize + 1)?;
+    let major = out[head] & 0xe0;
+    if count < 24 {
+        out[head] = major | count as u8;
+        return Some(len);
+    }
+    Some(widen_head(out, head, len, major, count))
 }
 
 #[cold]

@@ -30,6 +30,9 @@ pub(crate) trait Vector: Copy {
 
     fn non_digits(self, block: &Block) -> u32;
 
+    /// The bytes that exceed their own in `least` by at most their own in `span`, modulo 256.
+    fn within(self, block: &Block, least: &Block, span: &Block) -> u32;
+
     /// The value of the first `count` bytes, which are 1 to 16 digits.
     fn parse_digits(self, digits: &[u8; 16], count: usize) -> u64;
 

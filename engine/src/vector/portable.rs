@@ -69,6 +69,12 @@ impl Vector for Portable {
     }
 
     #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
+    fn within(self, block: &Block, least: &Block, span: &Block) -> u32 {
+        let flags: Block = std::array::from_fn(|i| u8::from(block[i].wrapping_sub(least[i]) <= span[i]) << 7);
+        Self::mask(|i| Self::word(&flags, i))
+    }
+
+    #[cfg_attr(any(not(target_arch = "x86_64"), yangtze_portable), inline(always))]
     fn parse_digits(self, digits: &[u8; 16], count: usize) -> u64 {
         let eight = |word: u64| {
             let pairs = (word & (ONES * 0x0f)).wrapping_mul(10 << 8 | 1) >> 8;

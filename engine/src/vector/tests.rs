@@ -5,9 +5,9 @@ use super::*;
 struct Masks(Block, Block, u8);
 
 impl Task for Masks {
-    type Output = [u32; 5];
+    type Output = [u32; 6];
 
-    fn run(self, vector: impl Vector) -> [u32; 5] {
+    fn run(self, vector: impl Vector) -> [u32; 6] {
         let Masks(a, b, byte) = self;
         [
             vector.differing(&a, &b),
@@ -15,6 +15,7 @@ impl Task for Masks {
             vector.unusual(&a, &[b'"', byte]),
             vector.non_digits(&a),
             vector.beyond_ascii(&a),
+            vector.within(&a, &b, &[byte; WIDTH]),
         ]
     }
 }
@@ -63,6 +64,7 @@ proptest! {
             mask(&|i| !(0x20..0x80).contains(&a[i]) || a[i] == b'"' || a[i] == c),
             mask(&|i| !a[i].is_ascii_digit()),
             mask(&|i| !a[i].is_ascii()),
+            mask(&|i| (0..=c).any(|step| b[i].wrapping_add(step) == a[i])),
         ];
         prop_assert_eq!(dispatch(true, Masks(a, b, c)), expected);
         prop_assert_eq!(dispatch(false, Masks(a, b, c)), expected);

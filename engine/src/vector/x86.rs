@@ -105,6 +105,15 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
+    fn within(self, block: &Block, least: &Block, span: &Block) -> u32 {
+        // SAFETY: `self` proves AVX2; no memory is touched.
+        unsafe {
+            let excess = _mm256_sub_epi8(self.load(block), self.load(least));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(excess, self.load(span)), excess)) as u32
+        }
+    }
+
+    #[inline(always)]
     fn parse_digits(self, digits: &[u8; 16], count: usize) -> u64 {
         let shuffle = &SHIFTS[count..count + 16];
         // SAFETY: `self` proves AVX2, which includes SSE4.1; each unaligned load reads a slice of 16 bytes.

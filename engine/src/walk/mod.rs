@@ -32,7 +32,7 @@ use bumpalo::Bump;
 use yangtze_schema::{Node, NodeKind, Schema};
 
 use crate::position::Extent;
-use crate::predict::{Lesson, Predictor};
+use crate::predict::{Leaper, Lesson, Predictor};
 use crate::read::{Readers, Stop, Syntax};
 use crate::report::Counts;
 use crate::tape::Tape;
@@ -76,6 +76,7 @@ pub(crate) struct Machine {
     pub(crate) names: Names,
     pub(crate) plan: Plan,
     pub(crate) predictor: Predictor,
+    pub(crate) leaper: Leaper,
     pub(crate) frames: Vec<Frame>,
     pub(crate) serial: u64,
     phase: Phase,
@@ -156,6 +157,7 @@ impl Machine {
             names,
             plan: Plan::default(),
             predictor: Predictor::new(),
+            leaper: Leaper::new(),
             frames: Vec::new(),
             serial: 0,
             phase: Phase::Done,
@@ -202,6 +204,7 @@ impl Machine {
             readers,
             plan,
             predictor,
+            leaper: self.leaper.clone(),
             frames: self.frames.clone(),
             has_event: true,
             is_fork: true,

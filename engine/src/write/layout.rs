@@ -1,7 +1,7 @@
 //! What happens to compact output on its way to the caller.
 
 use super::diagnostic::Diagnostic;
-use super::indent::{JsonIndenter, XmlIndenter};
+use super::indent::{Indenter, JsonIndenter, XmlIndenter};
 use crate::tape::Sink;
 use crate::{Error, Format};
 

@@ -35,7 +35,7 @@ fn attribute_text(out: &mut Tape, text: &str) {
 }
 
 #[inline]
-pub(crate) fn markup(byte: u8) -> Option<&'static [u8]> {
+fn markup(byte: u8) -> Option<&'static [u8]> {
     match byte {
         b'<' => Some(b"&lt;"),
         b'>' => Some(b"&gt;"),
@@ -43,6 +43,12 @@ pub(crate) fn markup(byte: u8) -> Option<&'static [u8]> {
         b'\r' => Some(b"&#13;"),
         _ => None,
     }
+}
+
+/// What stands for a byte of an element's text, unless it stands for itself.
+#[inline]
+pub(crate) fn escape(byte: u8, one_line: bool) -> Option<&'static [u8]> {
+    if byte == b'\n' && one_line { Some(b"&#10;") } else { markup(byte) }
 }
 
 pub(crate) fn attribute(out: &mut Tape, name: &[&str], value: &str) {
@@ -60,7 +66,7 @@ pub(crate) fn declaration(out: &mut Tape, prefix: &str, namespace: &str) {
 
 impl Xml {
     pub(crate) fn text(&self, out: &mut Tape, text: &str) {
-        escaped(out, text, |byte| if byte == b'\n' && self.one_line { Some(b"&#10;") } else { markup(byte) });
+        escaped(out, text, |byte| escape(byte, self.one_line));
     }
 
     pub(crate) fn start_verbatim(&self, out: &mut Tape) {

@@ -8,6 +8,7 @@ mod dfa;
 mod general;
 mod nfa;
 mod sample;
+mod stencil;
 mod syntax;
 mod table;
 #[cfg(test)]
@@ -20,6 +21,7 @@ use std::sync::{Arc, OnceLock};
 use dfa::Dfa;
 use general::Matcher;
 use sample::Sampler;
+pub use stencil::Column;
 use syntax::Regex;
 use table::Table;
 
@@ -128,9 +130,17 @@ impl Patterns {
         (0..sample::ATTEMPTS).filter_map(|attempt| sampler.candidate(attempt, &length, below)).find(fits)
     }
 
+    /// Describes values of the same shape as `sample` that all meet the patterns, in blocks of `width` columns that
+    /// do not depend on each other. Only letters and digits vary.
+    #[doc(hidden)]
+    pub fn stencil(&self, sample: &[u8], width: usize) -> Option<Vec<Column>> {
+        let (alphabet, dfa) = &self.table()?.source;
+        stencil::columns(alphabet, dfa, sample, width)
+    }
+
     #[inline]
     fn table(&self) -> Option<&Table> {
-        let build = || Dfa::new(&self.regexes()).and_then(|(alphabet, dfa)| Table::new(&alphabet, &dfa));
+        let build = || Dfa::new(&self.regexes()).and_then(|(alphabet, dfa)| Table::new(alphabet, dfa));
         self.0.table.get_or_init(build).as_ref()
     }
 

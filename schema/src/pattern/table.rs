@@ -14,6 +14,9 @@ const ACCEPTED: u16 = u16::MAX - 1;
 /// A byte beyond ASCII was met.
 const UNDECIDED: u16 = u16::MAX - 2;
 
+/// A larger table for pairs falls out of the first-level cache, and then gains nothing.
+const MAX_PAIRS: usize = 10_000;
+
 pub(super) struct Table {
     cells: Box<[u16]>,
     /// Each byte's symbol; one more than the alphabet has stands for all beyond ASCII.
@@ -24,16 +27,19 @@ pub(super) struct Table {
     odd_verdicts: usize,
     /// Where in a row its own verdict is.
     verdict: usize,
+    pub(super) source: (Alphabet, Dfa),
 }
 
 impl Table {
     /// None if the offsets do not fit.
-    pub(super) fn new(alphabet: &Alphabet, dfa: &Dfa) -> Option<Table> {
+    pub(super) fn new(alphabet: Alphabet, dfa: Dfa) -> Option<Table> {
         let width = alphabet.symbols.len() + 1;
         let states = dfa.accepting.len();
-        let fits = |pairs: &usize| states * (pairs + width + 1) <= usize::from(UNDECIDED);
-        let pairs = [width * width, 0].into_iter().find(fits)?;
+        let pairs = Some(width * width).filter(|pairs| states * pairs <= MAX_PAIRS).unwrap_or(0);
         let row_len = pairs + width + 1;
+        if states * row_len > usize::from(UNDECIDED) {
+            return None;
+        }
 
         let offset = |&state: &u16| if state == DEAD { REFUSED } else { state * row_len as u16 };
         let verdict = |&state: &u16| if dfa.accepts(state) { ACCEPTED } else { REFUSED };
@@ -61,7 +67,14 @@ impl Table {
             alphabet.symbols.iter().position(holds).unwrap_or(width - 1) as u32
         });
         let leading = symbol.map(|symbol| symbol * width as u32);
-        Some(Table { cells: cells.into(), symbol, leading, odd_verdicts: pairs, verdict: row_len - 1 })
+        Some(Table {
+            cells: cells.into(),
+            symbol,
+            leading,
+            odd_verdicts: pairs,
+            verdict: row_len - 1,
+            source: (alphabet, dfa),
+        })
     }
 
     /// None if the answer depends on a character beyond ASCII.

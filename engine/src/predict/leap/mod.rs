@@ -1,0 +1,108 @@
+//! Whole objects in one go, with no frames.
+//!
+//! Within an object that recurs, nearly all that a frame holds is known beforehand. So everything between two values
+//! becomes one *link*: one comparison and one copy, however many ends and starts it has. No path along links can lack a
+//! key or have a member twice, since [`join`] makes no link that would allow it.
+//!
+//! Nothing counts until the object has ended. A leap that fails is forgotten, and the sprint takes the object step by
+//! step.
+
+mod course;
+mod follow;
+mod join;
+mod order;
+mod scratch;
+
+use std::cell::Cell;
+
+use super::read::QuickRead;
+use super::write::QuickWrite;
+use super::{Edge, Predictor};
+use crate::Report;
+use crate::read::Level;
+use crate::vector::Vector;
+use course::Course;
+use follow::{Flight, Ground};
+use scratch::Scratch;
+
+/// How deep a leap goes, and how many keys it can put in order.
+const MAX_DEPTH: usize = 16;
+const MAX_KEYS: usize = 8;
+
+/// What an edge that opens an object knows about leaping over it.
+#[derive(Clone, Default)]
+pub(super) struct Takeoff {
+    /// The first link, or 0.
+    link: Cell<u32>,
+    /// How many objects are to pass before the next try. It doubles with each failure in a row.
+    wait: Cell<u16>,
+    failures: Cell<u8>,
+}
+
+impl Takeoff {
+    #[inline(always)]
+    pub(super) fn is_due(&self) -> bool {
+        self.wait.replace(self.wait.get().saturating_sub(1)) == 0
+    }
+
+    fn record(&self, has_landed: bool) {
+        let failures = if has_landed { 0 } else { self.failures.get() + 1 };
+        self.wait.set((1 << failures) / 4);
+        self.failures.set(failures.min(11));
+    }
+}
+
+/// The unread input and the length of the output, after some whole objects.
+#[derive(Clone, Copy)]
+pub(super) struct Landing<'a> {
+    pub(super) rest: &'a [u8],
+    pub(super) len: u32,
+    pub(super) items: u64,
+}
+
+/// A leap over the object that `edge` opens in a collection of this `context` and `level`.
+pub(super) struct Leap<'l> {
+    pub(super) predictor: &'l Predictor,
+    pub(super) edge: &'l Edge,
+    pub(super) context: u32,
+    pub(super) level: Level,
+    pub(super) report: &'l mut Report,
+    pub(super) out: &'l mut [u8],
+    pub(super) hold: u64,
+}
+
+#[derive(Clone)]
+pub(crate) struct Leaper {
+    course: Course,
+    scratch: Scratch,
+}
+
+impl Leaper {
+    pub(crate) fn new() -> Self {
+        Leaper { course: Course::new(), scratch: Scratch::default() }
+    }
+
+    /// Gives the last landing, and whether it failed within an object after that.
+    #[inline(always)]
+    pub(super) fn leap<'a, R: QuickRead, W: QuickWrite>(
+        &mut self,
+        vector: impl Vector,
+        leap: Leap<'_>,
+        landing: Landing<'a>,
+    ) -> (Landing<'a>, bool) {
+        let (Leaper { course, scratch }, Leap { predictor, edge, context, level, report, out, hold }) = (self, leap);
+        // Its positions have 32 bits.
+        let room = out.len().min(i32::MAX as usize);
+        let (out, left) = (&mut out[..room], level.left);
+        let mut ground = Ground { predictor, scratch, report, out, hold, left, count: 0, landing };
+        let mut flight = Flight { rest: landing.rest, len: landing.len, link: course.start::<R>(edge, context) };
+        while ground.follow::<R, W>(vector, course, &mut flight).is_some()
+            && course.join::<R, W>(predictor, flight.link, flight.rest).is_some()
+        {}
+        let landing = ground.landing;
+        scratch.forget_notes();
+        edge.takeoff.record(landing.items > 0);
+        course.renew_if_stale(predictor, edge.takeoff.wait.get());
+        (landing, flight.rest.len() != landing.rest.len())
+    }
+}

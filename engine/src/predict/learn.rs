@@ -6,7 +6,6 @@ use super::leaf::{Check, Rules};
 use super::quick::{leading_strings, members};
 use super::ready::Ready;
 use super::sprint::promote;
-use super::stencil::Stencil;
 use super::{Edge, Lesson, MAX_EDGES_OF_CONTEXT, Op, Predictor, Quick, is_array};
 use crate::read::xml::Elements;
 use crate::read::{Level, Shape, Syntax};
@@ -234,7 +233,7 @@ impl Machine {
                 edge.check.free_length = free.min(u8::MAX.into()) as u8;
                 rules.patterns =
                     rules.strings.iter().filter_map(|ty| Some((ty.patterns()?.clone(), longest(ty)))).collect();
-                rules.stencil = Stencil::around(value, readers.syntax, &rules.strings).unwrap_or_default();
+                rules.stencil = predictor.stencils.around(value, readers.syntax, &rules.strings).unwrap_or_default();
                 Bare::Text
             }
             (Quick::Decimal { is_quoted }, Some(Type::Decimal(ty))) => {

@@ -35,6 +35,7 @@ use memo::Memos;
 pub(crate) use quick::Quick;
 use ready::{Pool, Ready};
 pub(crate) use sprint::REACH;
+use stencil::Stencils;
 
 /// Bounds on what is learnt, since the input chooses it.
 const MAX_EDGES: usize = 1 << 14;
@@ -134,6 +135,7 @@ pub(crate) struct Predictor {
     edges: Vec<Edge>,
     blocks: Pool,
     rules: Vec<Rules>,
+    stencils: Stencils,
     memos: Memos,
     contexts: HashMap<(Syntax, u32, bool, u64), u32>,
     /// For a context, its entry in `members`.
@@ -162,7 +164,7 @@ impl Scratch {
 
 impl Predictor {
     pub(crate) fn new() -> Self {
-        let (blocks, rules, contexts, output) = Default::default();
+        let (blocks, rules, stencils, contexts, output) = Default::default();
         let memos = Memos::new();
         // Edge 0 has an empty literal, so it ends every list of candidates.
         let (edges, members) = (vec![Edge::default()], vec![Vec::new()]);
@@ -170,6 +172,7 @@ impl Predictor {
             edges,
             blocks,
             rules,
+            stencils,
             memos,
             contexts,
             members,

@@ -2,7 +2,10 @@
 //!
 //! What fits a stencil meets the leaf's patterns and has nothing to escape, so it needs neither a scan nor an automaton.
 
-use yangtze_schema::{Column, StringType};
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use yangtze_schema::{Column, Patterns, StringType};
 
 use super::read::SCANNED;
 use super::ready::block;
@@ -13,7 +16,7 @@ use crate::vector::{Block, Vector, WIDTH};
 
 #[derive(Clone, Default)]
 pub(super) struct Stencil {
-    plates: Box<[Plate]>,
+    plates: Arc<[Plate]>,
     /// 0 if there is none.
     len: u8,
 }
@@ -54,9 +57,13 @@ impl Plate {
     }
 }
 
-impl Stencil {
+/// Making a stencil takes a while, so all leaves with the same patterns share one for each length.
+#[derive(Clone, Default)]
+pub(super) struct Stencils(HashMap<(usize, usize), (Patterns, Option<Stencil>)>);
+
+impl Stencils {
     /// For text like a value that the walk has taken, which is given as the input spells it.
-    pub(super) fn around(value: &[u8], syntax: Syntax, strings: &[StringType]) -> Option<Self> {
+    pub(super) fn around(&mut self, value: &[u8], syntax: Syntax, strings: &[StringType]) -> Option<Stencil> {
         let sample = match (syntax, value) {
             (Syntax::Json, [b'"', sample @ .., b'"']) | (Syntax::Xml, sample) => sample,
             (Syntax::Cbor, [0x60..=0x77, sample @ ..] | [0x78, _, sample @ ..]) => sample,
@@ -66,11 +73,17 @@ impl Stencil {
         if sample.len() > SCANNED || !sample.iter().all(is_plain) {
             return None;
         }
-        let ty = strings.iter().find(|ty| text::fits(ty, sample, sample.len()))?;
-        let columns = ty.patterns()?.stencil(sample, WIDTH)?;
-        Some(Stencil { plates: columns.chunks(WIDTH).map(Plate::new).collect(), len: sample.len() as u8 })
+        let patterns = strings.iter().find(|ty| text::fits(ty, sample, sample.len()))?.patterns()?;
+        let make = || {
+            let plates = patterns.stencil(sample, WIDTH)?.chunks(WIDTH).map(Plate::new).collect();
+            Some(Stencil { plates, len: sample.len() as u8 })
+        };
+        // While the patterns are kept, no others can have their address.
+        self.0.entry((patterns.address(), sample.len())).or_insert_with(|| (patterns.clone(), make())).1.clone()
     }
+}
 
+impl Stencil {
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
         self.len.into()
@@ -121,7 +134,7 @@ mod tests {
         // The day straddles two blocks in the second, where only the sample's way through it is kept.
         for (lead, days) in [("", 31), ("----------------------------", 9)] {
             let ty = string_type(&format!(r"{lead}(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"));
-            let stencil = Stencil::around(format!("{lead}01-01").as_bytes(), Syntax::Xml, &[ty]).unwrap();
+            let stencil = Stencils::default().around(format!("{lead}01-01").as_bytes(), Syntax::Xml, &[ty]).unwrap();
             let dates = (0..100).flat_map(|month| (0..100).map(move |day| (month, day)));
             for (month, day) in dates {
                 let date = format!("{lead}{month:02}-{day:02}");
@@ -135,7 +148,7 @@ mod tests {
     fn text_that_some_encoding_escapes_has_none() {
         let strings = [string_type(".*")];
         for sample in ["a&amp;b", "a>b", "\"", "\\", "é", "a\tb"] {
-            assert!(Stencil::around(sample.as_bytes(), Syntax::Xml, &strings).is_none(), "{sample}");
+            assert!(Stencils::default().around(sample.as_bytes(), Syntax::Xml, &strings).is_none(), "{sample}");
         }
     }
 
@@ -148,7 +161,7 @@ mod tests {
         ) {
             let ty = string_type(&format!("({}|---)+", ways.join("|")));
             let mut value = ways[0].replace("[0-4]", "0").replace("[3-9]", "9").replace("[a-f]", "b").replace("[^a]", "Z").repeat(repeats).into_bytes();
-            let Some(stencil) = Stencil::around(&value, Syntax::Xml, std::slice::from_ref(&ty)) else { return Ok(()) };
+            let Some(stencil) = Stencils::default().around(&value, Syntax::Xml, std::slice::from_ref(&ty)) else { return Ok(()) };
             for (place, byte) in changes {
                 let earlier = std::mem::replace(place.get_mut(&mut value), byte);
                 let fits = dispatch(true, Fits(&stencil, &value));

@@ -138,6 +138,12 @@ impl Patterns {
         stencil::columns(alphabet, dfa, sample, width)
     }
 
+    /// The same for all its clones.
+    #[doc(hidden)]
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     #[inline]
     fn table(&self) -> Option<&Table> {
         let build = || Dfa::new(&self.regexes()).and_then(|(alphabet, dfa)| Table::new(alphabet, dfa));

@@ -12,8 +12,7 @@ mod follow;
 mod join;
 mod order;
 mod scratch;
-
-use std::cell::Cell;
+mod takeoff;
 
 use super::read::QuickRead;
 use super::write::QuickWrite;
@@ -24,33 +23,12 @@ use crate::vector::Vector;
 use course::Course;
 use follow::{Flight, Ground};
 use scratch::Scratch;
+pub(super) use takeoff::Takeoff;
+use takeoff::{Allowance, Outcome};
 
 /// How deep a leap goes, and how many keys it can put in order.
 const MAX_DEPTH: usize = 16;
 const MAX_KEYS: usize = 8;
-
-/// What an edge that opens an object knows about leaping over it.
-#[derive(Clone, Default)]
-pub(super) struct Takeoff {
-    /// The first link, or 0.
-    link: Cell<u32>,
-    /// How many objects are to pass before the next try. It doubles with each failure in a row.
-    wait: Cell<u16>,
-    failures: Cell<u8>,
-}
-
-impl Takeoff {
-    #[inline(always)]
-    pub(super) fn is_due(&self) -> bool {
-        self.wait.replace(self.wait.get().saturating_sub(1)) == 0
-    }
-
-    fn record(&self, has_landed: bool) {
-        let failures = if has_landed { 0 } else { self.failures.get() + 1 };
-        self.wait.set((1 << failures) / 4);
-        self.failures.set(failures.min(11));
-    }
-}
 
 /// The unread input and the length of the output, after some whole objects.
 #[derive(Clone, Copy)]
@@ -75,11 +53,12 @@ pub(super) struct Leap<'l> {
 pub(crate) struct Leaper {
     course: Course,
     scratch: Scratch,
+    allowance: Allowance,
 }
 
 impl Leaper {
     pub(crate) fn new() -> Self {
-        Leaper { course: Course::new(), scratch: Scratch::default() }
+        Leaper { course: Course::new(), scratch: Scratch::default(), allowance: Allowance::default() }
     }
 
     /// Gives the last landing, and whether it failed within an object after that.
@@ -88,21 +67,29 @@ impl Leaper {
         &mut self,
         vector: impl Vector,
         leap: Leap<'_>,
-        landing: Landing<'a>,
+        start: Landing<'a>,
     ) -> (Landing<'a>, bool) {
-        let (Leaper { course, scratch }, Leap { predictor, edge, context, level, report, out, hold }) = (self, leap);
+        let Leaper { course, scratch, allowance } = self;
+        let Leap { predictor, edge, context, level, report, out, hold } = leap;
+        if edge.takeoff.starts_probation(allowance) {
+            return (start, false);
+        }
         // Its positions have 32 bits.
         let room = out.len().min(i32::MAX as usize);
-        let (out, left) = (&mut out[..room], level.left);
-        let mut ground = Ground { predictor, scratch, report, out, hold, left, count: 0, landing };
-        let mut flight = Flight { rest: landing.rest, len: landing.len, link: course.start::<R>(edge, context) };
+        let (out, left, mut joins) = (&mut out[..room], level.left, 0);
+        let mut ground = Ground { predictor, scratch, report, out, hold, left, count: 0, landing: start };
+        let mut flight = Flight { rest: start.rest, len: start.len, link: course.start::<R>(edge, context) };
         while ground.follow::<R, W>(vector, course, &mut flight).is_some()
             && course.join::<R, W>(predictor, flight.link, flight.rest).is_some()
-        {}
+        {
+            joins += 1;
+        }
         let landing = ground.landing;
         scratch.forget_notes();
-        edge.takeoff.record(landing.items > 0);
+        let (landed_bytes, wasted_bytes) =
+            (start.rest.len() - landing.rest.len(), landing.rest.len() - flight.rest.len());
+        edge.takeoff.record(Outcome { landed_bytes, wasted_bytes, joins }, allowance);
         course.renew_if_stale(predictor, edge.takeoff.wait.get());
-        (landing, flight.rest.len() != landing.rest.len())
+        (landing, wasted_bytes > 0)
     }
 }

@@ -257,6 +257,8 @@ pub(crate) mod tuning {
         pub memory: usize,
         /// Bytes of input in one thread's chunk.
         pub chunk_size: usize,
+        /// The most steps that are kept for prediction.
+        pub edges: usize,
         /// Whether names are predicted.
         pub predict: bool,
         /// Whether vector instructions are used where the processor has them.
@@ -270,6 +272,7 @@ pub(crate) mod tuning {
                 hold: 64 << 10,
                 memory: 4 << 20,
                 chunk_size: 512 << 10,
+                edges: 1 << 14,
                 predict: true,
                 vector: true,
             }

@@ -162,6 +162,21 @@ fn more_shapes_than_are_kept() {
 }
 
 #[test]
+fn learning_starts_afresh_at_any_place() {
+    let whole = document(|entry| entry);
+    let forms = FORMATS.map(|format| rendered(&whole, Options::new(format)));
+    let without_comma = document(|entry| entry.replacen(',', "", 1)).into_bytes();
+    for (input, format) in forms.iter().chain([&without_comma]).zip(FORMATS.into_iter().cycle().skip(1)) {
+        let expected = Door::Slice.convert(&mut transcoder(Options::new(format), false), input);
+        for edges in 1..50 {
+            let options = Options::new(format).tuning(Tuning { edges, ..Tuning::default() });
+            let got = Door::Slice.convert(&mut Transcoder::new(&SCHEMA, options).unwrap(), input);
+            got.assert_same(&expected, format_args!("to {format} with {edges} edges"));
+        }
+    }
+}
+
+#[test]
 fn a_blank_header_in_xml_is_no_value_however_often_it_had_one() {
     let message = |host: &str| {
         let namespace = "urn:ietf:params:xml:ns:netconf:notification:1.0";

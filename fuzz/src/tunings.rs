@@ -38,6 +38,11 @@ pub fn tunings(input: &[u8]) {
         hold: settings.hold,
         memory: choices.pick(&[1 << 22, 1 << 22, 300, 1]),
         chunk_size: choices.pick(&[16, 50, 130, 400, 1000]),
+        edges: if settings.variant >> 6 == 3 {
+            4 + usize::from(settings.variant % 32)
+        } else {
+            Tuning::default().edges
+        },
         predict: choices.below(8) > 0,
         vector: choices.below(4) > 0,
     };

@@ -6,13 +6,13 @@ use super::leaf::{Check, Rules};
 use super::quick::{leading_strings, members};
 use super::ready::Ready;
 use super::sprint::promote;
-use super::{Edge, Lesson, MAX_EDGES_OF_CONTEXT, Op, Predictor, Quick, is_array};
+use super::{Edge, Leaper, Lesson, MAX_EDGES_OF_CONTEXT, Op, Predictor, Quick, is_array};
 use crate::read::xml::Elements;
 use crate::read::{Level, Shape, Syntax};
 use crate::report::Notes;
 use crate::tape::Tape;
 use crate::types::Rule;
-use crate::walk::frame::{Frame, MARKED};
+use crate::walk::frame::{Frame, MARKED, flag};
 use crate::walk::{Machine, View};
 use crate::write::{Bare, Extras, Target};
 
@@ -60,6 +60,20 @@ impl Machine {
         predictor.members.push(Vec::new());
         predictor.contexts.insert(key, context);
         context
+    }
+
+    /// Forgets all that was learnt, in the middle of a document.
+    #[cold]
+    pub(crate) fn relearn(&mut self) {
+        (self.predictor, self.leaper) = (Predictor::new(self.options.tuning.edges), Leaper::new());
+        for depth in 0..self.frames.len() {
+            let frame = self.frames[depth];
+            let context =
+                if frame.has(flag::UNPREDICTABLE) { 0 } else { self.context(frame.slot, frame.shape, frame.level) };
+            // A first item of JSON has a place of its own, since it has no comma.
+            let place = context + u32::from(context != 0 && frame.level.left != 0);
+            self.frames[depth] = Frame { context, place, ..frame };
+        }
     }
 
     /// Follows a step that ended at `end`. It started in `before`, the last of `depth` frames.

@@ -69,6 +69,10 @@ impl Memos {
         }
     }
 
+    pub(super) fn is_full(&self) -> bool {
+        self.memos.len() >= MAX_MEMOS
+    }
+
     fn places(&self, hash: u32) -> impl Iterator<Item = usize> + use<> {
         let mask = self.index.len() - 1;
         (hash as usize..).map(move |place| place & mask)
@@ -77,7 +81,7 @@ impl Memos {
     /// Gives whether it was new, and there was room for it.
     pub(super) fn add(&mut self, edge: u32, value: &[u8], out: &[u8], notes: Notes, pool: &mut Pool) -> bool {
         let mut padded = [0; 512];
-        if self.memos.len() >= MAX_MEMOS || value.len().max(out.len()) > u8::MAX.into() {
+        if self.is_full() || value.len().max(out.len()) > u8::MAX.into() {
             return false;
         }
         padded[..value.len()].copy_from_slice(value);

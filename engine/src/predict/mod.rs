@@ -37,9 +37,10 @@ use ready::{Pool, Ready};
 pub(crate) use sprint::REACH;
 use stencil::Stencils;
 
-/// Bounds on what is learnt, since the input chooses it.
-const MAX_EDGES: usize = 1 << 14;
+/// A bound on what is learnt, since the input chooses it. The tuning has another.
 const MAX_EDGES_OF_CONTEXT: usize = 1024;
+/// A full predictor is given up once the walk has taken this many steps for each edge, so that learning again costs little.
+const PATIENCE: usize = 16;
 
 /// What a step did, as far as it can be replayed.
 #[derive(Clone, Debug)]
@@ -133,6 +134,9 @@ impl Edge {
 #[derive(Clone)]
 pub(crate) struct Predictor {
     edges: Vec<Edge>,
+    max_edges: usize,
+    /// The steps that the walk has taken since there was no more room for edges or memos.
+    missed: usize,
     blocks: Pool,
     rules: Vec<Rules>,
     stencils: Stencils,
@@ -163,13 +167,15 @@ impl Scratch {
 }
 
 impl Predictor {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(max_edges: usize) -> Self {
         let (blocks, rules, stencils, contexts, output) = Default::default();
         let memos = Memos::new();
         // Edge 0 has an empty literal, so it ends every list of candidates.
         let (edges, members) = (vec![Edge::default()], vec![Vec::new()]);
         Predictor {
             edges,
+            max_edges,
+            missed: 0,
             blocks,
             rules,
             stencils,
@@ -182,7 +188,14 @@ impl Predictor {
     }
 
     pub(crate) fn is_full(&self) -> bool {
-        self.edges.len() >= MAX_EDGES
+        self.edges.len() >= self.max_edges
+    }
+
+    /// Counts a step of the walk. Gives whether what is known should make way for what the input has now.
+    #[inline]
+    pub(crate) fn is_stale_after_step(&mut self) -> bool {
+        self.missed += usize::from(self.is_full() || self.memos.is_full());
+        self.missed > PATIENCE * self.max_edges
     }
 
     #[inline(always)]

@@ -156,7 +156,7 @@ impl Machine {
             readers: Readers::new(options.limits),
             names,
             plan: Plan::default(),
-            predictor: Predictor::new(),
+            predictor: Predictor::new(options.tuning.edges),
             leaper: Leaper::new(),
             frames: Vec::new(),
             serial: 0,
@@ -310,6 +310,10 @@ impl Machine {
                 _ => {}
             }
             has_sprinted = false;
+            // A fork's list is kept outside it, with its context.
+            if self.predictor.is_stale_after_step() && !self.is_fork {
+                self.relearn();
+            }
             if let Some(progress) = self.attempt(view, arena)? {
                 return Ok(progress);
             }

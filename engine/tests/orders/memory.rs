@@ -7,7 +7,8 @@ use yangtze_fuzz::Door;
 
 use crate::{FORMATS, convert, each, transcoder};
 
-const TINY: Tuning = Tuning { read_size: 512, hold: 256, memory: 2048, chunk_size: 1024, predict: true, vector: true };
+const TINY: Tuning =
+    Tuning { read_size: 512, hold: 256, memory: 2048, chunk_size: 1024, edges: 1 << 14, predict: true, vector: true };
 
 /// A document with `count` entries in each of its large parts.
 struct Shape {

@@ -172,7 +172,7 @@ mod tests {
 
     #[test]
     fn only_a_full_course_that_is_long_missed_is_made_anew() {
-        let (mut course, predictor) = (Course::new(), Predictor::new());
+        let (mut course, predictor) = (Course::new(), Predictor::new(1));
         let takeoff = &predictor.edges[0].takeoff.link;
         takeoff.set(2);
         let miss = |course: &mut Course, objects: u32| {

@@ -39,8 +39,9 @@ fn hash<const N: usize>(edge: u32, input: &[u8; N], start: usize, len: usize) ->
         }
         kept
     };
-    let word = |at: usize| u64::from_le_bytes(block(input, at).as_chunks().0[0]) & KEPT[len.min(8)];
-    let ends = word(start).rotate_left(29) ^ word(start + len - len.min(8));
+    let first = u64::from_le_bytes(block(input, start).as_chunks().0[0]) & KEPT[len.min(8)];
+    let last = u64::from_le_bytes(block(input, start + len.saturating_sub(8)).as_chunks().0[0]) & KEPT[len.min(8)];
+    let ends = first.rotate_left(29) ^ last;
     (ends.wrapping_add(u64::from(edge) << 8 | len as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as u32
 }
 

@@ -1,4 +1,4 @@
-//! The hot loop, compiled for each pair of syntaxes and each instruction set.
+//! The loop that replays edges one by one, compiled for each pair of syntaxes and each instruction set.
 //!
 //! A step first reads and writes beyond what is committed, and only then moves the positions. So giving up needs no
 //! undoing, and the walk finds everything as it would have left it.

@@ -1,11 +1,11 @@
-//! The links that leaps follow, and the spots between them.
+//! The links that leaps follow.
 
 use std::cell::Cell;
 
 use foldhash::{HashMap, HashMapExt};
 
-use super::join::Spot;
 use super::order::Order;
+use super::spot::Spot;
 use crate::predict::leaf::Check;
 use crate::predict::read::QuickRead;
 use crate::predict::ready::{Pool, Ready};
@@ -132,7 +132,9 @@ impl Course {
     pub(super) fn first_link<R: QuickRead>(&mut self, spot: Spot) -> u32 {
         *self.first_links.entry(spot).or_insert_with(|| {
             let first = self.links.len() as u32;
-            for (id, spot) in (first..).zip([spot, spot.at_end(true)]).take(1 + usize::from(R::IS_BINARY)) {
+            for (id, spot) in
+                (first..).zip([spot, Spot { is_at_end: true, ..spot }]).take(1 + usize::from(R::IS_BINARY))
+            {
                 self.links.push(Link { action: Cell::new(Action::Vacant), next: id, other: id, ..Link::default() });
                 self.spots.insert(id, spot);
             }

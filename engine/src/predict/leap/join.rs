@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::course::{Action, Course, Link, STOP};
+use super::spot::{Due, Keys, Spot};
 use super::{MAX_DEPTH, MAX_KEYS};
 use crate::predict::read::QuickRead;
 use crate::predict::ready::Ready;
@@ -14,60 +15,6 @@ use crate::walk::plan::NO_SLOT;
 /// A link of this many bytes takes no further step, so that the longest usual one still fits.
 const LONG_ENOUGH: usize = 96;
 const MAX_ALTERNATIVES: usize = 24;
-
-/// What a frame would hold at one place in a leap, as far as it is the same each time.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Spot {
-    /// The first link of the spot at which the collection around it goes on.
-    outer: u32,
-    context: u32,
-    /// The slot of its last item.
-    last: u32,
-    keys_left: u32,
-    keys: Keys,
-    /// 0 for the collection that the leap started in.
-    depth: u8,
-    is_array: bool,
-    /// Whether the collection is known to end here, without a literal.
-    is_at_end: bool,
-    due: Due,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Keys {
-    /// So many have come, in order and before all else.
-    Leading(u32),
-    Late,
-}
-
-impl Default for Keys {
-    fn default() -> Self {
-        Keys::Leading(0)
-    }
-}
-
-/// What the last link has left for the next.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-enum Due {
-    #[default]
-    Nothing,
-    /// The edge that the leap starts with.
-    Takeoff(u32),
-    /// The rest of a leaf. A memo has written all of it.
-    Ending { edge: u32, is_written: bool },
-    /// The start of a late key's output is known.
-    Key,
-}
-
-impl Spot {
-    pub(super) fn before(edge: &Edge, context: u32) -> Self {
-        Spot { context, last: NO_SLOT, is_array: edge.is_entry, due: Due::Takeoff(edge.id), ..Spot::default() }
-    }
-
-    pub(super) fn at_end(self, is_at_end: bool) -> Self {
-        Spot { is_at_end, ..self }
-    }
-}
 
 /// A link in the making. It has consumed `advance` bytes of `here`, looked at `seen`, and written `out[..len]`.
 struct Joint<'j> {
@@ -109,8 +56,9 @@ impl Course {
             Ready::new(&here[..seen], &mut self.blocks).zip(Ready::new(&out[..len], &mut self.blocks))?;
         (link.action, link.advance) = (Cell::new(action), advance as u8);
         let is_last = action == Action::Stop || (action == Action::Close && spot.depth == 0 && !spot.is_array);
-        link.next =
-            if is_last { STOP } else { self.first_link::<R>(if R::IS_BINARY { spot.at_end(false) } else { spot }) };
+        // In CBOR the count tells whether a collection ends, so it is tested anew after each link.
+        let spot = Spot { is_at_end: spot.is_at_end && !R::IS_BINARY, ..spot };
+        link.next = if is_last { STOP } else { self.first_link::<R>(spot) };
         self.fill(vacancy, link);
         Some(())
     }

@@ -12,6 +12,7 @@ mod follow;
 mod join;
 mod order;
 mod scratch;
+mod spot;
 mod takeoff;
 
 use super::read::QuickRead;

@@ -112,6 +112,10 @@ impl Data {
         self.children.iter().any(|child| child.name.starts_with('@'))
     }
 
+    pub(crate) fn has_untyped(&self) -> bool {
+        self.class == Class::Untyped || self.children.iter().any(Data::has_untyped)
+    }
+
     /// The first thing in which the two differ. Entries of one list must keep their order.
     pub(crate) fn difference(&self, other: &Data, leeway: Leeway) -> Option<String> {
         let excused = match self.class {

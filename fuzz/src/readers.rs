@@ -95,8 +95,10 @@ fn convert(settings: &Settings, from: Encoding, document: &[u8]) -> bool {
     // Another member of a union has another canonical form.
     let same_members = before.difference(after, Leeway { union_members: false, crosses_xml: true }).is_none();
     let same_layout = match to {
-        // Content without a schema is indented on its way into XML, and then left as it is.
-        Encoding::Xml => !settings.pretty || from == Encoding::Xml,
+        Encoding::Xml if from == Encoding::Xml => true,
+        // Content without a schema is indented on its way into XML, and then left as it is. Only XML may use prefixes
+        // in it, so only then does it get the declarations around it.
+        Encoding::Xml => !(settings.pretty || (before.has_untyped() && contains(output, b" xmlns:"))),
         Encoding::Cbor => settings.hold > output.len(),
         _ => true,
     };

@@ -112,6 +112,8 @@ fn is_stricter(encoding: Encoding, document: &[u8], message: &str) -> bool {
         Encoding::Xml => &["XML does not allow this namespace declaration"],
         // Well-formed, but no YANG data.
         Encoding::Json => &["a JSON document must be an object"],
+        // A string may even look like a kind of archive, and is then refused as that.
+        _ if !matches!(document, [0xa0..=0xdf, ..]) => return true,
         _ => &["a CBOR document must be a map"],
     };
     causes.iter().any(|cause| message.starts_with(cause))

@@ -107,6 +107,11 @@ fn is_stricter(encoding: Encoding, document: &[u8], message: &str) -> bool {
     if encoding == Encoding::Xml && document.windows(2).any(starts_name) {
         return true;
     }
+    // Within the root that the oracle is given, white space may be a reference or CDATA. Outside a root it may not.
+    let is_spelt_out = oracles::contains(document, b"&#") || oracles::contains(document, b"<![CDATA[");
+    if is_spelt_out && message.starts_with("text stands outside any element") {
+        return true;
+    }
     let causes: &[&str] = match encoding {
         // roxmltree lets a prefix be undeclared as in XML 1.1.
         Encoding::Xml => &["XML does not allow this namespace declaration"],

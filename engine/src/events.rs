@@ -65,7 +65,7 @@ pub enum Event<'a> {
         name: &'a str,
         /// That of the anydata or anyxml.
         path: Path<'a>,
-        /// Its text.
+        /// Its text. Bytes are in base64, and a CBOR item that is no text or number is in diagnostic notation.
         text: &'a str,
     },
 }

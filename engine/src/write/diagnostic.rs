@@ -9,8 +9,12 @@ use super::indent::new_line;
 
 /// One item, cut short, as a message shows it.
 pub(crate) fn diagnose(item: &[u8]) -> String {
+    notation(&item[..item.len().min(256)])
+}
+
+pub(super) fn notation(item: &[u8]) -> String {
     let mut text = Vec::new();
-    Diagnostic::new(false).write(&item[..item.len().min(256)], &mut text);
+    Diagnostic::new(false).write(item, &mut text);
     String::from_utf8_lossy(&text).into_owned()
 }
 

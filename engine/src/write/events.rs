@@ -1,5 +1,7 @@
 //! Events as records on the tape, so that they are reordered and withdrawn like any other output.
 
+use super::cbor::number_text;
+use super::diagnostic::notation;
 use super::{Bare, Extras, Label, Writer, with_text};
 use crate::read::Scalar;
 use crate::tape::Tape;
@@ -92,6 +94,7 @@ impl Writer for Events {
         match scalar {
             Scalar::Null | Scalar::NullArray => write(""),
             Scalar::Bytes(bytes) => write(&Value::Binary(bytes).to_string()),
+            Scalar::Item(item) => write(&number_text(item).unwrap_or_else(|| notation(item))),
             _ => with_text(scalar, &mut write).unwrap_or_else(|| write(&crate::types::describe(scalar))),
         }
         Ok(())

@@ -90,6 +90,13 @@ fn a_notification_has_its_time_first_and_its_anydata_typed() {
 }
 
 #[test]
+fn a_long_tagged_item_without_a_schema_is_whole() {
+    let uri = "u".repeat(300);
+    let input = [b"\xa1\x68m:sample\xa1\x68contents\xa1\x63o:a\xd8\x20\x79\x01\x2c", uri.as_bytes()].concat();
+    assert_eq!(events(&input)[2], format!("untyped o:a 32(\"{uri}\")"));
+}
+
+#[test]
 fn a_refused_value_is_no_event_and_the_next_document_starts_afresh() {
     let (mut transcoder, mut seen) = (transcoder(Options::default()), Vec::new());
     let bad = br#"{"m:top":{"port":[{"slot":1,"name":"a","tag":[70000]}]}}"#;

@@ -107,16 +107,14 @@ impl Machine {
         let (literal, is_first) = (view.between(self.pos, until), syntax == Syntax::Json && before.level.left == 0);
         let predictor = &self.predictor;
         let siblings = predictor.edges_of(before.context);
-        let is_same = |id: &&u32| {
-            let edge = &predictor.edges[**id as usize];
-            edge.is_first == is_first && edge.literal.is(literal, &predictor.blocks)
-        };
-        let id = match siblings.iter().find(is_same) {
-            Some(&known) => known,
-            None if predictor.is_full() || siblings.len() >= MAX_EDGES_OF_CONTEXT || literal.len() > u8::MAX.into() => {
+        let id = match predictor.rank(before.context, is_first, literal) {
+            Ok(rank) => siblings[rank],
+            Err(_)
+                if predictor.is_full() || siblings.len() >= MAX_EDGES_OF_CONTEXT || literal.len() > u8::MAX.into() =>
+            {
                 return None;
             }
-            None => {
+            Err(rank) => {
                 let edge = Edge {
                     literal: Ready::new(literal, &mut self.predictor.blocks)?,
                     advance: (until.min(end) - self.pos) as u8,
@@ -130,7 +128,7 @@ impl Machine {
                     self.predictor.edges.len() as u32,
                 );
                 let members = self.predictor.edges[before.context as usize].link;
-                self.predictor.members[members as usize].push(id);
+                self.predictor.members[members as usize].insert(rank, id);
                 self.predictor.edges.push(edge);
                 id
             }

@@ -142,7 +142,7 @@ pub(crate) struct Predictor {
     stencils: Stencils,
     memos: Memos,
     contexts: HashMap<(Syntax, u32, bool, u64), u32>,
-    /// For a context, its entry in `members`.
+    /// The edges of each context, whose `link` tells which, sorted by `is_first` and the literal.
     members: Vec<Vec<u32>>,
     /// The output of the leaf that is being learnt.
     output: Vec<u8>,
@@ -207,13 +207,28 @@ impl Predictor {
         &self.members[self.edges[context as usize].link as usize]
     }
 
+    /// Where among the edges of a context the one with this literal is, or else would go.
+    fn rank(&self, context: u32, is_first: bool, literal: &[u8]) -> Result<usize, usize> {
+        self.edges_of(context).binary_search_by(|&id| {
+            let edge = &self.edges[id as usize];
+            edge.is_first.cmp(&is_first).then_with(|| edge.literal.compare(literal, &self.blocks))
+        })
+    }
+
     /// The edge of a context that the input starts with. One literal may start another, as a comma does a comma and a
     /// space, so the longest wins.
     #[inline(never)]
-    fn search(&self, context: u32, is_first: bool, input: &[u8]) -> Option<&Edge> {
-        let edges = self.edges_of(context).iter().map(|&id| &self.edges[id as usize]);
-        let fitting = edges.filter(|edge| edge.literal.starts(input, &self.blocks) && edge.is_first == is_first);
-        fitting.max_by_key(|edge| edge.literal.len())
+    fn search(&self, context: u32, is_first: bool, mut input: &[u8]) -> Option<&Edge> {
+        loop {
+            let rank = self.rank(context, is_first, input).map_or_else(|later| later.checked_sub(1), Some)?;
+            let edge = Some(&self.edges[self.edges_of(context)[rank] as usize]).filter(|it| it.is_first == is_first)?;
+            let common = edge.literal.common(input, &self.blocks);
+            if common == edge.literal.len() {
+                return Some(edge);
+            }
+            // A literal that fits sorts before this one, so it starts this one too.
+            input = &input[..common];
+        }
     }
 
     /// For each way that a later entry of an array has started: the bytes before it, and those of a first member.
@@ -237,4 +252,35 @@ fn rarely() {}
 
 fn is_array(shape: Shape) -> bool {
     shape == Shape::Array
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::{btree_set, vec};
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// Short texts that often start one another, some across the end of a block.
+    fn text() -> impl Strategy<Value = Vec<u8>> {
+        (prop_oneof![Just(0), Just(30)], vec(0..3u8, 0..5)).prop_map(|(indent, end)| [vec![1; indent], end].concat())
+    }
+
+    proptest! {
+        #[test]
+        fn the_longest_literal_that_starts_the_input_is_found(
+            literals in btree_set((any::<bool>(), text()), 0..40), is_first: bool, input in text(),
+        ) {
+            let mut predictor = Predictor::new(100);
+            for (is_first, literal) in literals.iter().rev() {
+                let (rank, id) = (predictor.rank(0, *is_first, literal).unwrap_err(), predictor.edges.len() as u32);
+                let literal = Ready::new(literal, &mut predictor.blocks).unwrap();
+                predictor.edges.push(Edge { literal, is_first: *is_first, ..Edge::default() });
+                predictor.members[0].insert(rank, id);
+            }
+            let fitting = literals.iter().filter(|known| known.0 == is_first && input.starts_with(&known.1));
+            let found = predictor.search(0, is_first, &input).map(|edge| (edge.is_first, edge.literal.len()));
+            prop_assert_eq!(found, fitting.map(|known| (is_first, known.1.len())).max());
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! Short byte strings, laid out to be compared and copied a block at a time.
 
+use std::cmp::Ordering;
+
 use super::rarely;
 use crate::vector::{Block, Vector, WIDTH};
 
@@ -72,12 +74,15 @@ impl Ready {
         self.len() == bytes.len() && self.first.starts_with(first) && self.further(pool) == further
     }
 
-    /// Whether the input, which is at least a block, starts with it. Mostly its first bytes tell that it does not.
-    #[inline]
-    pub(super) fn starts(&self, input: &[u8], pool: &Pool) -> bool {
-        let word = |bytes: &[u8]| bytes.first_chunk().map_or(0, |word| u128::from_le_bytes(*word));
-        let common = (word(input) ^ word(&self.first)).trailing_zeros() as usize / 8;
-        common >= self.len().min(16) && input.get(..self.len()).is_some_and(|start| self.is(start, pool))
+    /// The order of byte strings.
+    pub(super) fn compare(&self, bytes: &[u8], pool: &Pool) -> Ordering {
+        (&self.first[..self.len().min(WIDTH)], self.further(pool)).cmp(&bytes.split_at(bytes.len().min(WIDTH)))
+    }
+
+    /// How many of its bytes `bytes` starts with.
+    pub(super) fn common(&self, bytes: &[u8], pool: &Pool) -> usize {
+        let own = self.first[..self.len().min(WIDTH)].iter().chain(self.further(pool));
+        own.zip(bytes).take_while(|(own, other)| own == other).count()
     }
 
     #[inline(always)]

@@ -207,8 +207,11 @@ pub(crate) fn shown(text: &str) -> String {
 
 /// A hint that names the candidate that `word` is probably a misspelling of.
 pub(crate) fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
+    // `check` and `stream` may explain any number of faults, so each must cost little.
+    const COMPARED: usize = 1024;
     let word = word.to_lowercase();
-    let candidates = candidates.filter(|candidate| candidate.len().abs_diff(word.len()) <= 4 && !word.is_empty());
+    let candidates =
+        candidates.take(COMPARED).filter(|candidate| candidate.len().abs_diff(word.len()) <= 4 && !word.is_empty());
     let shared = |name: &str| std::cmp::Reverse(name.bytes().zip(word.bytes()).take_while(|(a, b)| a == b).count());
     let (distance, _, name) =
         candidates.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), shared(name), name)).min()?;

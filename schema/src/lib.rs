@@ -49,6 +49,8 @@ pub use pattern::Patterns;
 pub use schema::Schema;
 pub use sid::{SidChanges, SidFile, SidOptions};
 pub use tree::TreeOptions;
+#[doc(hidden)]
+pub use types::within;
 pub use types::{
     BinaryType, Bit, BitsType, DecimalType, EnumMember, EnumerationType, IdentityrefType, IntegerType, StringType,
     Type, UnionType,

@@ -1,5 +1,6 @@
 //! Compiled types: a built-in type with every restriction on the way to it.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -62,6 +63,30 @@ impl fmt::Display for Type {
             Type::InstanceIdentifier => "instance-identifier",
             Type::Union(_) => "union",
         })
+    }
+}
+
+/// Whether one of some sorted, disjoint ranges holds `value`.
+#[doc(hidden)]
+#[inline]
+pub fn within<T: Ord>(ranges: &[RangeInclusive<T>], value: T) -> bool {
+    ranges.get(ranges.partition_point(|range| *range.end() < value)).is_some_and(|range| *range.start() <= value)
+}
+
+/// The places of some members, sorted by a key of theirs that no two share.
+#[derive(Clone, Debug)]
+struct Index(Arc<[u32]>);
+
+impl Index {
+    fn new<'m, M, K: Ord>(members: &'m [M], key: impl Fn(&'m M) -> K) -> Self {
+        let mut places: Vec<u32> = (0..members.len() as u32).collect();
+        places.sort_unstable_by_key(|&place| key(&members[place as usize]));
+        Index(places.into())
+    }
+
+    fn find<'m, M>(&self, members: &'m [M], compare: impl Fn(&M) -> Ordering) -> Option<&'m M> {
+        let found = self.0.binary_search_by(|&place| compare(&members[place as usize])).ok()?;
+        Some(&members[self.0[found] as usize])
     }
 }
 
@@ -152,10 +177,27 @@ impl BinaryType {
 /// An `enumeration` type.
 #[derive(Clone, Debug)]
 pub struct EnumerationType {
-    pub(crate) members: Arc<[EnumMember]>,
+    members: Arc<[EnumMember]>,
+    by_name: Index,
+    by_value: Index,
 }
 
 impl EnumerationType {
+    pub(crate) fn new(members: Arc<[EnumMember]>) -> Self {
+        let (by_name, by_value) = (Index::new(&members, EnumMember::name), Index::new(&members, EnumMember::value));
+        EnumerationType { members, by_name, by_value }
+    }
+
+    /// The member that has this name.
+    pub fn by_name(&self, name: &str) -> Option<&EnumMember> {
+        self.by_name.find(&self.members, |member| member.name().cmp(name))
+    }
+
+    /// The member that has this number.
+    pub fn by_value(&self, value: i32) -> Option<&EnumMember> {
+        self.by_value.find(&self.members, |member| member.value.cmp(&value))
+    }
+
     /// The members that features allow, in the module's order.
     pub fn members(&self) -> &[EnumMember] {
         &self.members
@@ -184,10 +226,26 @@ impl EnumMember {
 /// A `bits` type.
 #[derive(Clone, Debug)]
 pub struct BitsType {
-    pub(crate) members: Arc<[Bit]>,
+    members: Arc<[Bit]>,
+    by_name: Index,
 }
 
 impl BitsType {
+    pub(crate) fn new(mut members: Vec<Bit>) -> Self {
+        members.sort_unstable_by_key(Bit::position);
+        BitsType { by_name: Index::new(&members, Bit::name), members: members.into() }
+    }
+
+    /// The bit that has this name.
+    pub fn by_name(&self, name: &str) -> Option<&Bit> {
+        self.by_name.find(&self.members, |bit| bit.name().cmp(name))
+    }
+
+    /// The bit at this position.
+    pub fn by_position(&self, position: u32) -> Option<&Bit> {
+        self.members.binary_search_by_key(&position, Bit::position).ok().map(|place| &self.members[place])
+    }
+
     /// The bits that features allow, by position.
     pub fn members(&self) -> &[Bit] {
         &self.members

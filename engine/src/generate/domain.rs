@@ -219,7 +219,7 @@ fn number(ranges: &[RangeInclusive<i128>], dice: &mut Dice<'_>) -> Option<i128> 
 
 fn allows(ty: &StringType, text: &str) -> bool {
     let length = text.chars().count() as u64;
-    ty.lengths().iter().any(|lengths| lengths.contains(&length))
+    yangtze_schema::within(ty.lengths(), length)
         && ty.patterns().is_none_or(|patterns| patterns.is_match(text.as_bytes()))
 }
 

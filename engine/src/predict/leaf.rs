@@ -5,7 +5,7 @@
 use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 
-use yangtze_schema::{Patterns, StringType};
+use yangtze_schema::{Patterns, StringType, within};
 
 use super::escapes::AnyText;
 use super::read::{Found, Integer, LONGEST, QuickRead, SCANNED};
@@ -99,7 +99,7 @@ impl Rules {
     #[inline(never)]
     fn allow_number(&self, is_negative: bool, magnitude: u64) -> bool {
         let number = if is_negative { -i128::from(magnitude) } else { magnitude.into() };
-        self.ranges.iter().any(|range| range.contains(&number))
+        within(&self.ranges, number)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use yangtze_schema::{SchemaError, Type};
+use yangtze_schema::{Bit, EnumMember, SchemaError, Type};
 
 use super::Rule;
 use crate::error::{nearest, shown};
@@ -99,6 +99,11 @@ fn listed(mut items: impl Iterator<Item = impl AsRef<str>>) -> String {
     first.join(", ") + if items.next().is_some() { ", …" } else { "" }
 }
 
+/// The message and the hint for a word that is not among the known ones.
+fn no_such<'k>(what: &str, word: &str, known: impl Iterator<Item = &'k str> + Clone) -> (String, Option<String>) {
+    (format!("the type has no such {what}; it has {}", listed(known.clone())), nearest(word, known))
+}
+
 impl Flaw<'_> {
     #[cold]
     pub(crate) fn explain(self, rule: &Rule, scalar: Scalar<'_>, syntax: Syntax) -> Error {
@@ -148,16 +153,16 @@ impl Flaw<'_> {
                 format!("a YANG string cannot hold the character U+{:04X} (RFC 7950 9.4)", u32::from(character))
             }
             (Flaw::Unknown(word), _) => {
-                let (what, known): (_, Vec<&str>) = match rule {
+                let message;
+                (message, hint) = match rule {
                     Rule::Yang(Type::Enumeration(ty)) => {
-                        ("enum", ty.members().iter().map(|member| member.name()).collect())
+                        no_such("enum", word, ty.members().iter().map(EnumMember::name))
                     }
-                    Rule::Yang(Type::Bits(ty)) => ("bit", ty.members().iter().map(|bit| bit.name()).collect()),
-                    Rule::Word(words) => ("word", words.to_vec()),
-                    _ => ("value", Vec::new()),
+                    Rule::Yang(Type::Bits(ty)) => no_such("bit", word, ty.members().iter().map(Bit::name)),
+                    Rule::Word(words) => no_such("word", word, words.iter().copied()),
+                    _ => no_such("value", word, std::iter::empty()),
                 };
-                hint = nearest(word, known.iter().copied());
-                format!("the type has no such {what}; it has {}", listed(known.into_iter()))
+                message
             }
             (Flaw::NoMember, Some(Type::Union(ty))) => {
                 format!("the value fits no member of the union of {}", listed(ty.members().iter().map(Type::to_string)))

@@ -248,17 +248,17 @@ impl<'a> Typer<'_, 'a> {
     fn enumeration(&mut self, ty: &EnumerationType, scalar: Scalar<'a>, reading: Reading) -> Checked<'a> {
         let name = match (scalar, self.untag(scalar, tag::ENUMERATION)) {
             (Scalar::Integer(number), _) if !reading.in_union => {
-                let member = ty.members().iter().find(|member| i128::from(member.value()) == number);
+                let member = i32::try_from(number).ok().and_then(|value| ty.by_value(value));
                 self.arena.alloc_str(member.ok_or(Flaw::Unknown(""))?.name())
             }
             (_, Some(Scalar::String(name))) if reading.in_union => name,
             (Scalar::Given(Value::Enumeration(name)), _) => name,
-            (Scalar::Number(name), _) if ty.members().iter().any(|member| member.name() == name) => {
+            (Scalar::Number(name), _) if ty.by_name(name).is_some() => {
                 self.depart(NoteKind::NumberForString, reading).map(|()| name)?
             }
             _ => self.quoted(scalar, reading)?,
         };
-        let member = ty.members().iter().find(|member| member.name() == name).ok_or(Flaw::Unknown(name))?;
+        let member = ty.by_name(name).ok_or(Flaw::Unknown(name))?;
         Ok(Typed::new(Value::Enumeration(name), Form::Numbered(member.value())))
     }
 

@@ -2,6 +2,8 @@
 //!
 //! The schema takes a lock for each question, so each thread remembers its answers.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use yangtze_schema::{Annotation, Identity, IdentityrefType, Module, Node, Schema, SchemaError};
 
@@ -40,18 +42,39 @@ impl<T: Clone> Memory<T> {
 
 type Answer<T> = Result<Option<T>, SchemaError>;
 
+/// Things of any module by their names alone. A name that several have stands for none.
+#[derive(Clone)]
+struct Lone<T>(HashMap<Box<str>, Option<T>>);
+
+impl<T: Clone> Lone<T> {
+    fn new(things: Vec<T>, name: fn(&T) -> &str) -> Self {
+        let mut lone = HashMap::default();
+        for thing in things {
+            lone.entry(name(&thing).into()).and_modify(|namesake| *namesake = None).or_insert(Some(thing));
+        }
+        Lone(lone)
+    }
+
+    fn get(&self, name: &str) -> Option<T> {
+        self.0.get(name)?.clone()
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Names {
     pub(crate) schema: Schema,
     by_name: Memory<Option<Module>>,
     by_namespace: Memory<Option<Module>>,
+    by_prefix: Memory<Arc<[Module]>>,
     identities: HashMap<Module, Memory<Answer<Identity>>>,
     children: HashMap<(Option<Node>, Module), Memory<Answer<Node>>>,
+    all_children: HashMap<(Option<Node>, Module), Vec<Node>>,
+    lone_children: HashMap<Option<Node>, Result<Lone<Node>, SchemaError>>,
     annotations: HashMap<Module, Memory<Answer<Annotation>>>,
     namesakes: Memory<Vec<Annotation>>,
     keys: HashMap<Node, Vec<Node>>,
     /// By the bases of a type.
-    derived: HashMap<Vec<Identity>, Vec<Identity>>,
+    lone_identities: HashMap<Vec<Identity>, Lone<Identity>>,
 }
 
 /// The one item, if there is just one.
@@ -61,17 +84,19 @@ fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
 
 impl Names {
     pub(crate) fn new(schema: &Schema) -> Self {
-        let (by_name, by_namespace, identities, children, annotations, namesakes, keys, derived) = Default::default();
         Names {
             schema: schema.clone(),
-            by_name,
-            by_namespace,
-            identities,
-            children,
-            annotations,
-            namesakes,
-            keys,
-            derived,
+            by_name: Memory::default(),
+            by_namespace: Memory::default(),
+            by_prefix: Memory::default(),
+            identities: HashMap::default(),
+            children: HashMap::default(),
+            all_children: HashMap::default(),
+            lone_children: HashMap::default(),
+            annotations: HashMap::default(),
+            namesakes: Memory::default(),
+            keys: HashMap::default(),
+            lone_identities: HashMap::default(),
         }
     }
 
@@ -89,7 +114,8 @@ impl Names {
     pub(crate) fn by_prefix<T>(&mut self, prefix: &str, find: impl Fn(&mut Self, &Module) -> Answer<T>) -> Option<T> {
         let named = self.module(Qualifier::Module(prefix), None).and_then(|module| find(self, &module).ok()?);
         named.or_else(|| {
-            only(self.schema.modules_by_prefix(prefix).iter().filter_map(|module| find(self, module).ok()?))
+            let modules = self.by_prefix.recall(prefix, || self.schema.modules_by_prefix(prefix).into());
+            only(modules.iter().filter_map(|module| find(self, module).ok()?))
         })
     }
 
@@ -122,13 +148,23 @@ impl Names {
             }
             _ => match inherited.map_or(Ok(None), |module| self.child_in(parent, module, name))? {
                 Some(node) => (Some(node), NoteKind::MissingModule),
-                None => {
-                    let children = self.schema.children(parent)?;
-                    (only(children.into_iter().filter(|child| child.name() == name)), NoteKind::MissingModule)
-                }
+                None => (self.lone_child(parent, name)?, NoteKind::MissingModule),
             },
         };
         Ok(node.map(|node| (node, Notes::of(departure))))
+    }
+
+    /// The one child, of whichever module, that has this name.
+    fn lone_child(&mut self, parent: Option<&Node>, name: &str) -> Answer<Node> {
+        let ask = || self.schema.children(parent).map(|children| Lone::new(children, Node::name));
+        let children = self.lone_children.entry(parent.cloned()).or_insert_with(ask);
+        children.as_ref().map(|children| children.get(name)).map_err(Clone::clone)
+    }
+
+    /// None if the module is broken.
+    pub(crate) fn children_in(&mut self, parent: Option<&Node>, module: &Module) -> &[Node] {
+        let ask = || self.schema.children_in(parent, module).unwrap_or_default();
+        self.all_children.entry((parent.cloned(), module.clone())).or_insert_with(ask)
     }
 
     pub(crate) fn keys(&mut self, list: &Node) -> Result<&[Node], SchemaError> {
@@ -150,16 +186,11 @@ impl Names {
         self.namesakes.recall(name, || self.schema.annotations_named(name))
     }
 
-    /// Every identity that a type accepts.
-    pub(crate) fn derived(&mut self, ty: &IdentityrefType) -> &[Identity] {
-        if !self.derived.contains_key(ty.bases()) {
-            self.derived.insert(ty.bases().to_vec(), self.schema.identities(ty));
-        }
-        &self.derived[ty.bases()]
-    }
-
     /// The one identity of a type that has this name.
     pub(crate) fn lone_identity(&mut self, ty: &IdentityrefType, name: &str) -> Option<Identity> {
-        only(self.derived(ty).iter().filter(|identity| identity.name() == name)).cloned()
+        if !self.lone_identities.contains_key(ty.bases()) {
+            self.lone_identities.insert(ty.bases().to_vec(), Lone::new(self.schema.identities(ty), Identity::name));
+        }
+        self.lone_identities[ty.bases()].get(name)
     }
 }

@@ -1,6 +1,6 @@
 //! Integers and `decimal64`, read from their digits and never through a float.
 
-use yangtze_schema::{DecimalType, IntegerType};
+use yangtze_schema::{DecimalType, IntegerType, within};
 
 use super::{Checked, Flaw, Form, Reading, Typed, Typer};
 use crate::cbor::tag;
@@ -95,7 +95,7 @@ impl<'a> Typer<'_, 'a> {
 
     pub(super) fn integer(&mut self, ty: &IntegerType, scalar: Scalar<'a>, reading: Reading) -> Checked<'a> {
         let number = self.whole_number(scalar, ty.bits() == 64, reading)?;
-        if !ty.ranges().iter().any(|range| range.contains(&number)) {
+        if !within(ty.ranges(), number) {
             return Err(Flaw::Range);
         }
         let value = if ty.is_signed() { Value::Int(number as i64) } else { Value::Uint(number as u64) };
@@ -119,8 +119,7 @@ impl<'a> Typer<'_, 'a> {
         };
         let scale = ty.fraction_digits();
         let digits = i64::try_from(shifted(digits, exponent + i128::from(scale))?).ok();
-        let digits =
-            digits.filter(|digits| ty.ranges().iter().any(|range| range.contains(digits))).ok_or(Flaw::Range)?;
+        let digits = digits.filter(|&digits| within(ty.ranges(), digits)).ok_or(Flaw::Range)?;
         Ok(Typed::plain(Value::Decimal { digits, scale }))
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use base64_simd::AsOut;
-use yangtze_schema::{BinaryType, StringType};
+use yangtze_schema::{BinaryType, StringType, within};
 
 use super::{Checked, Flaw, Reading, Typed, Typer};
 use crate::read::Scalar;
@@ -25,14 +25,13 @@ pub(crate) fn characters(text: &str) -> Result<&str, Flaw<'static>> {
 
 fn length(allowed: &[RangeInclusive<u64>], length: usize) -> Result<(), Flaw<'static>> {
     let length = length as u64;
-    if allowed.iter().any(|range| range.contains(&length)) { Ok(()) } else { Err(Flaw::Length(length)) }
+    if within(allowed, length) { Ok(()) } else { Err(Flaw::Length(length)) }
 }
 
 /// Whether text of `count` characters meets the type's length and patterns.
 #[inline(always)]
 pub(crate) fn fits(ty: &StringType, text: &[u8], count: usize) -> bool {
-    ty.lengths().iter().any(|range| range.contains(&(count as u64)))
-        && ty.patterns().is_none_or(|patterns| patterns.is_match(text))
+    within(ty.lengths(), count as u64) && ty.patterns().is_none_or(|patterns| patterns.is_match(text))
 }
 
 impl<'a> Typer<'_, 'a> {

@@ -336,7 +336,7 @@ impl Machine {
         if let Some(cause) = schema.explain_absent(inside.parent.as_ref(), &module, name.local) {
             return Some(format!("the node is ruled out: {cause}"));
         }
-        let siblings = schema.children_in(inside.parent.as_ref(), &module).unwrap_or_default();
+        let siblings = self.names.children_in(inside.parent.as_ref(), &module);
         nearest(name.local, siblings.iter().map(|node| node.name())).or_else(|| {
             let is_top = matches!(self.plan[parent].role, Role::Wrapper(Wrapper::Document));
             is_top.then(|| "if the input is a fragment, --parent names the node above it".to_owned())

@@ -37,6 +37,18 @@ fn many_namespaces() {
 }
 
 #[test]
+fn many_prefixes_in_one_xpath() {
+    capped(|| {
+        const PREFIXES: usize = 30_000;
+        let options = limited(Format::Xml, |limits| (limits.attributes, limits.namespaces) = (MANY, MANY));
+        let declarations = each(0..PREFIXES, " ", |n| format!(r#"xmlns:p{n}="urn:{n}""#));
+        let xpath = each(0..PREFIXES, "|", |n| format!("/p{n}:a"));
+        let xml = format!(r#"<types xmlns="urn:lab"><query {declarations}>{xpath}</query></types>"#);
+        assert_gives(convert(&options, &xml), &xml);
+    });
+}
+
+#[test]
 fn many_siblings_in_reverse() {
     capped(|| {
         const SIBLINGS: usize = 20_000;
@@ -95,7 +107,8 @@ fn many_names_without_a_schema() {
 #[test]
 fn many_annotated_values() {
     capped(|| {
-        let (values, annotations) = (["1"; MANY].join(","), [r#"{"lab:rank":2}"#; MANY].join(","));
+        const VALUES: usize = 25_000;
+        let (values, annotations) = (["1"; VALUES].join(","), [r#"{"lab:rank":2}"#; VALUES].join(","));
         let json = format!(r#"{{"lab:tops":[{values}],"@lab:tops":[{annotations}]}}"#);
         assert_gives(convert(&Options::default(), convert(&Options::new(Format::Xml), &json).unwrap()), &json);
     });
@@ -198,25 +211,6 @@ fn deep_unions_and_long_typedef_chains() {
         let json = format!(r#"{{"m:v":[{}]}}"#, ["199,true"; 2000].join(","));
         let xml = convert_with(&schema, &Options::new(Format::Xml), &json).unwrap();
         assert_gives(convert_with(&schema, &Options::default(), xml), json);
-    });
-}
-
-#[test]
-fn many_enums_bits_and_identities() {
-    capped(|| {
-        const MEMBERS: usize = 20_000;
-        let all = |text: &dyn Fn(usize) -> String, separator| each(0..MEMBERS, separator, text);
-        let schema = module(&format!(
-            "identity base; {} leaf-list e {{ type enumeration {{ {} }} }} leaf b {{ type bits {{ {} }} }}
-             leaf-list i {{ type identityref {{ base base; }} }}",
-            all(&|n| format!("identity n{n} {{ base base; }}"), ""),
-            all(&|n| format!("enum n{n};"), ""),
-            all(&|n| format!("bit n{n};"), ""),
-        ));
-        let (enums, identities) = (all(&|n| format!(r#""n{n}""#), ","), all(&|n| format!(r#""m:n{n}""#), ","));
-        let json = format!(r#"{{"m:e":[{enums}],"m:b":"{}","m:i":[{identities}]}}"#, all(&|n| format!("n{n}"), " "));
-        let cbor = convert_with(&schema, &Options::new(Format::Cbor), &json).unwrap();
-        assert_gives(convert_with(&schema, &Options::default(), cbor), json);
     });
 }
 

@@ -1,8 +1,11 @@
 //! Hostile sizes. Each test runs in a process of its own, with 2 GiB of address space and ten seconds of processor time.
+//!
+//! Size a test to need under two seconds in a debug build, so that only a fault reaches the cap, also on a slow machine.
 #![cfg(target_os = "linux")]
 
 mod linear;
 mod refusals;
+mod wide;
 
 use std::process::Command;
 use std::{env, thread};

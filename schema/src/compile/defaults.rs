@@ -1,12 +1,12 @@
 //! Default values, which a module writes in its own lexical form (RFC 7950 7.6.4, 9.2.1).
 
-use foldhash::HashSet;
+use std::collections::BTreeMap;
 
 use super::ranges::scaled;
 use super::{Compiler, NodeId};
-use crate::Type;
 use crate::node::SchemaKind;
 use crate::syntax::{Keyword, Stmt};
+use crate::{Type, within};
 
 /// In a module, an integer may be hexadecimal or octal.
 fn integer(text: &str) -> Option<i128> {
@@ -55,36 +55,27 @@ impl<'s> Compiler<'s> {
         let valid = match ty {
             Type::Union(union) => return union.members().iter().find_map(|member| self.canonical(member, default)),
             Type::Integer(ty) => {
-                return integer(text)
-                    .filter(|value| ty.ranges().iter().any(|range| range.contains(value)))
-                    .map(|value| value.to_string());
+                return integer(text).filter(|&value| within(ty.ranges(), value)).map(|value| value.to_string());
             }
             Type::Decimal(ty) => {
                 let value = i64::try_from(scaled(text, ty.fraction_digits())?).ok()?;
-                return ty
-                    .ranges()
-                    .iter()
-                    .any(|range| range.contains(&value))
-                    .then(|| decimal(value, ty.fraction_digits()));
+                return within(ty.ranges(), value).then(|| decimal(value, ty.fraction_digits()));
             }
             Type::Bits(ty) => {
-                let named: HashSet<&str> = text.split_ascii_whitespace().collect();
-                let set: Vec<&str> =
-                    ty.members().iter().map(|bit| bit.name()).filter(|name| named.contains(name)).collect();
-                return (set.len() == named.len()).then(|| set.join(" "));
+                let named = text.split_ascii_whitespace().map(|name| Some((ty.by_name(name)?.position(), name)));
+                let set: BTreeMap<u32, &str> = named.collect::<Option<_>>()?;
+                return Some(set.into_values().collect::<Vec<_>>().join(" "));
             }
             Type::Identityref(ty) => {
                 let identity = self.identity_at(default, text).ok().filter(|identity| ty.accepts(identity))?;
                 return Some(format!("{}:{}", identity.module().name(), identity.name()));
             }
             Type::String(ty) => {
-                ty.lengths().iter().any(|range| range.contains(&(text.chars().count() as u64)))
+                within(ty.lengths(), text.chars().count() as u64)
                     && ty.patterns().is_none_or(|patterns| patterns.is_match(text.as_bytes()))
             }
-            Type::Binary(ty) => {
-                base64_length(text).is_some_and(|length| ty.lengths().iter().any(|range| range.contains(&length)))
-            }
-            Type::Enumeration(ty) => ty.members().iter().any(|member| member.name() == text),
+            Type::Binary(ty) => base64_length(text).is_some_and(|length| within(ty.lengths(), length)),
+            Type::Enumeration(ty) => ty.by_name(text).is_some(),
             Type::Boolean => matches!(text, "true" | "false"),
             Type::InstanceIdentifier => text.starts_with('/') && self.parse_xpath(default).is_ok(),
             Type::Empty => false,

@@ -53,11 +53,10 @@ impl<'s> Compiler<'s> {
         }
         let ty = if keyword == Keyword::Enum {
             let members = enabled.iter().map(|&(value, name)| EnumMember { name: name.into(), value: value as i32 });
-            Type::Enumeration(EnumerationType { members: members.collect() })
+            Type::Enumeration(EnumerationType::new(members.collect()))
         } else {
-            enabled.sort_unstable();
             let members = enabled.iter().map(|&(position, name)| Bit { name: name.into(), position: position as u32 });
-            Type::Bits(BitsType { members: members.collect() })
+            Type::Bits(BitsType::new(members.collect()))
         };
         Ok(Shape { numbers, ..ty.into() })
     }

@@ -52,6 +52,20 @@ fn members_number_on_from_the_highest_and_keep_their_numbers() {
 }
 
 #[test]
+fn members_are_found_by_name_and_by_number() {
+    let Type::Enumeration(ty) = leaf("", "enumeration { enum z { value 4; } enum a { value -1; } enum k; }") else {
+        panic!()
+    };
+    let values = ["a", "k", "z", "b", ""].map(|name| ty.by_name(name).map(|member| member.value()));
+    assert_eq!(values, [Some(-1), Some(5), Some(4), None, None]);
+    let names = [-1, 4, 5, 0].map(|value| ty.by_value(value).map(|member| member.name()));
+    assert_eq!(names, [Some("a"), Some("z"), Some("k"), None]);
+    let Type::Bits(ty) = leaf("", "bits { bit a { position 4; } bit z { position 1; } }") else { panic!() };
+    assert_eq!(["a", "z", "b"].map(|name| ty.by_name(name).map(|bit| bit.position())), [Some(4), Some(1), None]);
+    assert_eq!([4, 1, 2].map(|position| ty.by_position(position).map(|bit| bit.name())), [Some("a"), Some("z"), None]);
+}
+
+#[test]
 fn unions_are_flat_even_through_leafrefs() {
     let target = "leaf u { type union { type int8; type union { type boolean; type empty; } } }";
     let Type::Union(ty) = leaf(target, "union { type leafref { path /u; } type string; }") else { panic!() };

@@ -1,6 +1,7 @@
 //! Annotations against their definitions.
 
 use bumpalo::collections::Vec as ArenaVec;
+use foldhash::HashSet;
 use yangtze_schema::{Module, Type};
 
 use super::Annotations;
@@ -15,6 +16,8 @@ use crate::write::Annotated;
 use crate::{Error, ErrorKind, NoteKind, Value};
 
 const DEFAULTS: &str = "urn:ietf:params:xml:ns:netconf:default:1.0";
+/// So many annotations of a node are compared one by one, which needs no allocation.
+const FEW: usize = 16;
 
 /// What an annotation's name stands for.
 struct Definition<'a> {
@@ -118,13 +121,16 @@ impl Machine {
         }
         let (arena, mut deletes) = (cursor.arena, false);
         let mut list = ArenaVec::<Annotated<'a>>::new_in(arena);
+        let mut later = HashSet::default();
         for &Attribute { name, value, offset } in given {
             let found = self.definition(name, slot, self.options.lenient, arena).map_err(|error| error.at(offset))?;
             let Some((definition, name_notes)) = found else {
                 self.refuse_annotation(cursor, name, slot).map_err(|error| error.at(offset))?;
                 continue;
             };
-            if list.iter().any(|known| known.module == definition.module_name && known.name == name.local) {
+            let full_name = (definition.module_name, name.local);
+            if list.iter().take(FEW).any(|known| (known.module, known.name) == full_name) || later.contains(&full_name)
+            {
                 return Err(self.duplicate(name.spelling, offset));
             }
             let value = match value {
@@ -153,6 +159,7 @@ impl Machine {
             }
             deletes |= definition.namespace == NETCONF && matches!(typed.value, Value::String("delete" | "remove"));
             self.note(cursor, name_notes.with(notes));
+            later.extend((list.len() >= FEW).then_some(full_name));
             list.push(Annotated { module: definition.module_name, prefix, name: name.local, value: typed });
         }
         Ok(Annotations { list: list.into_bump_slice(), were_given: true, deletes })

@@ -3,7 +3,7 @@
 use super::read::{Integer, Span};
 use super::ready::{Pool, Ready, block, store};
 use super::sprint::{Here, Room, room};
-use crate::cbor::{ARRAY, BREAK, NEGATIVE, TAG, TEXT, UNSIGNED, write_head};
+use crate::cbor::{ARRAY, BREAK, NEGATIVE, TAG, TEXT, UNSIGNED, write_head, write_spelt};
 use crate::record;
 use crate::vector::{Block, Vector, WIDTH};
 
@@ -165,7 +165,11 @@ impl QuickWrite for Cbor {
     }
 
     #[inline(always)]
-    fn integer(_: impl Vector, room: &mut Room, at: usize, integer: Integer, _: Option<&Block>, _: bool) -> usize {
+    fn integer(_: impl Vector, room: &mut Room, at: usize, integer: Integer, text: Option<&Block>, _: bool) -> usize {
+        if let Some(text) = text.filter(|_| !integer.is_negative) {
+            let (out, digits) = (&mut room[at..at + 9].as_chunks_mut().0[0], &text.as_chunks().0[0]);
+            return at + write_spelt(out, integer.magnitude, digits, integer.span.len);
+        }
         let major = if integer.is_negative { NEGATIVE } else { UNSIGNED };
         put_head(room, at, major, integer.magnitude - u64::from(integer.is_negative))
     }

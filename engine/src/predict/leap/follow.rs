@@ -186,10 +186,13 @@ impl<'a> Ground<'_, 'a> {
             self.scratch.nest(link.depth).left = std::mem::replace(&mut self.left, left);
         }
         if W::IS_COUNTED {
-            let mut count = std::mem::take(&mut self.count);
-            for (level, head) in (0..link.levels).zip(link.heads) {
+            let nest = self.scratch.nest(link.depth);
+            (nest.count, nest.head) = (std::mem::take(&mut self.count), start + u32::from(link.heads[0]));
+            for level in 1..link.levels {
+                // Keeps the optimiser from unrolling what mostly runs once.
+                let level = black_box(level);
                 let nest = self.scratch.nest(link.depth.wrapping_add(level));
-                (nest.count, nest.head) = (std::mem::replace(&mut count, 1), start + u32::from(head));
+                (nest.count, nest.head) = (1, start + u32::from(link.heads[usize::from(level) % 4]));
             }
         }
     }

@@ -246,6 +246,8 @@ impl<'s, R: QuickRead, W: QuickWrite, V: Vector> Sprint<'_, 's, R, W, V> {
                 }
                 Op::Enter | Op::OpenArray => return Some(Turn::Open(edge, to)),
                 Op::Close => return Some(Turn::Close { advance: edge.advance.into(), seen: edge.literal.len() }),
+                // Each message ends here, where no step may go further.
+                Op::Miss if self.rest.len() == REACH => return None,
                 Op::Miss => {
                     rarely();
                     let is_first = R::HAS_FIRST && frame.level.left == 0;

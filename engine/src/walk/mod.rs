@@ -307,6 +307,11 @@ impl Machine {
                         continue;
                     }
                 }
+                // With nothing left to check, a short message is spared a step.
+                Phase::After if view.is_last && self.pos == view.end() => {
+                    self.phase = Phase::Done;
+                    continue;
+                }
                 _ => {}
             }
             has_sprinted = false;

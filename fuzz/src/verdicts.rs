@@ -112,6 +112,11 @@ fn is_stricter(encoding: Encoding, document: &[u8], message: &str) -> bool {
     if is_spelt_out && message.starts_with("text stands outside any element") {
         return true;
     }
+    // roxmltree takes any version, where XML 1.0 asks for `1.` and digits.
+    if message.starts_with("this XML declaration is not well-formed") {
+        let version = document.split(|byte| b"'\"".contains(byte)).nth(1).unwrap_or_default();
+        return !matches!(version, [b'1', b'.', minor @ ..] if !minor.is_empty() && minor.iter().all(u8::is_ascii_digit));
+    }
     let causes: &[&str] = match encoding {
         // roxmltree lets a prefix be undeclared as in XML 1.1.
         Encoding::Xml => &["XML does not allow this namespace declaration"],

@@ -4,6 +4,7 @@ use yangtze::{Envelope, ErrorKind, Format, Transcoder, Tuning};
 
 use crate::choices::Choices;
 use crate::edits::{edit, repeat_entries};
+use crate::oracles::contains;
 use crate::outcome::{Door, Shown};
 use crate::settings::Settings;
 
@@ -66,9 +67,12 @@ pub fn tunings(input: &[u8]) {
             subject.reset();
         }
         let got = door.convert(&mut subject, &document);
-        // Only input that can be read twice is free of this refusal.
+        // Input that is read once may be refused for want of a far annotation: on meeting that, or already at its node.
+        let is_annotated = document.contains(&b'@') || contains(&document, br"\u0040");
+        let is_read_once = matches!(door, Door::Pipe(_) | Door::Push(_));
+        let may_lack_annotation = |kind| kind == ErrorKind::LateAnnotation || (is_read_once && is_annotated);
         let reference_door =
-            if got.refusal() == Some(ErrorKind::LateAnnotation) { Door::Pipe(usize::MAX) } else { Door::Slice };
+            if got.refusal().is_some_and(may_lack_annotation) { Door::Pipe(usize::MAX) } else { Door::Slice };
         let expected = reference_door.convert(&mut reference.clone(), &document);
         let [shown, before] = [Shown(&document), Shown(&earlier)];
         let context = format_args!(

@@ -27,8 +27,18 @@ pub(crate) fn look_ahead(
     input.seek(start).map(drop).map_err(failure)
 }
 
-pub(super) fn with_slice<T>(mut input: &[u8], is_plain: bool, read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {
+fn with_slice<T>(mut input: &[u8], is_plain: bool, read: impl FnOnce(&mut drive::Source<'_>) -> T) -> T {
     if is_plain { read(&mut |buffer| Ok(input.read(buffer).unwrap_or(0))) } else { decoding(&mut input, read) }
+}
+
+pub(super) fn may_have_far_annotations(
+    machine: &mut Machine,
+    window: &mut Window,
+    input: &[u8],
+    is_plain: bool,
+) -> bool {
+    (!is_plain || input.len() as u64 > machine.hold())
+        && with_slice(input, is_plain, |source| survey::may_have_annotations(machine, window, source))
 }
 
 pub(super) fn survey_slice(machine: &mut Machine, window: &mut Window, input: &[u8], is_plain: bool) {

@@ -14,7 +14,7 @@ use crate::walk::Machine;
 use crate::write::{Target, cbor, json, xml};
 use crate::{Error, ErrorKind, Format, Options, Report, Schema, Writer};
 pub(crate) use input::look_ahead;
-use input::{decoding, read_slice, survey_slice};
+use input::{decoding, may_have_far_annotations, read_slice, survey_slice};
 use push::Pushed;
 
 /// Converts documents with one schema and one set of [`Options`].
@@ -177,8 +177,8 @@ impl Transcoder {
         output: &mut Vec<u8>,
     ) -> Result<(), Error> {
         let length = output.len();
-        let mut attempt = |is_surveyed: bool| {
-            let converted = self.document(purpose, |Self { machine, window, .. }| {
+        let mut attempt = |this: &mut Self, is_surveyed: bool| {
+            let converted = this.document(purpose, |Self { machine, window, .. }| {
                 machine.is_message = purpose == Purpose::Records;
                 if is_surveyed {
                     survey_slice(machine, window, input, is_plain);
@@ -187,8 +187,14 @@ impl Transcoder {
             });
             converted.inspect_err(|_| output.truncate(length))
         };
-        match attempt(false) {
-            Err(error) if error.kind() == ErrorKind::LateAnnotation => attempt(true),
+        // A far annotation may bear on any refusal, as a delete does on an empty leaf.
+        match attempt(self, false) {
+            Err(error)
+                if error.kind() == ErrorKind::LateAnnotation
+                    || may_have_far_annotations(&mut self.machine, &mut self.window, input, is_plain) =>
+            {
+                attempt(self, true)
+            }
             converted => converted,
         }
     }

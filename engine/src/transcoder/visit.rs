@@ -2,10 +2,10 @@
 
 use std::io::Read;
 
-use super::input::{decoding, read_slice, survey_slice, with_slice};
+use super::input::{decoding, may_have_far_annotations, read_slice, survey_slice};
 use super::{Purpose, Transcoder};
 use crate::decode::{HEAD, is_plain};
-use crate::drive::{self, Window, survey};
+use crate::drive::{self, Window};
 use crate::walk::{Drain, Machine};
 use crate::{Error, Event, Position};
 
@@ -33,9 +33,7 @@ impl Transcoder {
         let is_plain = is_plain(&input[..input.len().min(HEAD)]);
         self.dispatch(Purpose::Events, &mut |event, _| visitor(event), &mut |machine, window, drain| {
             // Events cannot be taken back, so there is no second try.
-            if (input.len() as u64 > machine.hold() || !is_plain)
-                && with_slice(input, is_plain, |source| survey::may_have_annotations(machine, window, source))
-            {
+            if may_have_far_annotations(machine, window, input, is_plain) {
                 survey_slice(machine, window, input, is_plain);
             }
             read_slice(machine, window, input, is_plain, drain)

@@ -144,3 +144,13 @@ fn options_by_name_are_those_of_the_methods() {
         assert_eq!(base().set(name, value).unwrap_err().kind(), ErrorKind::Usage);
     }
 }
+
+#[test]
+fn a_far_delete_excuses_an_empty_leaf_in_a_slice_as_in_a_file() {
+    let far = " ".repeat(100_000);
+    let input = format!(r#"{{"m:top":{{"up":[null],{far}"@up":{{"ietf-netconf:operation":"delete"}}}}}}"#);
+    let (mut transcoder, mut from_file) = (transcoder(Options::new(Format::Xml)), Vec::new());
+    transcoder.convert_seekable(std::io::Cursor::new(&input), &mut from_file).unwrap();
+    assert!(String::from_utf8_lossy(&from_file).contains(r#"operation="delete"/>"#));
+    assert_eq!(convert(&mut transcoder, &input).unwrap(), from_file);
+}

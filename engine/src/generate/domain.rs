@@ -218,9 +218,7 @@ fn number(ranges: &[RangeInclusive<i128>], dice: &mut Dice<'_>) -> Option<i128> 
 }
 
 fn allows(ty: &StringType, text: &str) -> bool {
-    let length = text.chars().count() as u64;
-    yangtze_schema::within(ty.lengths(), length)
-        && ty.patterns().is_none_or(|patterns| patterns.is_match(text.as_bytes()))
+    crate::types::text::fits(ty, text.as_bytes(), text.chars().count())
 }
 
 /// The standard form that the type's patterns describe. Those that take a mere word or number describe something wider.

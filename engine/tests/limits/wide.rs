@@ -69,16 +69,23 @@ fn identities_without_their_module() {
     capped(|| sifts(&identities(), Options::default().lenient(true), r#""x12345""#, r#""m:n12345""#));
 }
 
+fn comes_back_from_cbor(body: &str, values: &str) {
+    let (schema, json) = (module(body), format!(r#"{{"m:v":[{values}]}}"#));
+    let cbor = convert_with(&schema, &Options::new(Format::Cbor), &json).unwrap();
+    assert_gives(convert_with(&schema, &Options::default(), cbor), json);
+}
+
 #[test]
 fn every_member_through_cbor_and_back() {
     capped(|| {
-        let values = [all(",", |n| format!(r#""n{n}""#)), format!(r#""{}""#, all(" ", |n| format!("n{n}")))];
-        for (body, values) in [enums(), bits()].iter().zip(values) {
-            let (schema, json) = (module(body), format!(r#"{{"m:v":[{values}]}}"#));
-            let cbor = convert_with(&schema, &Options::new(Format::Cbor), &json).unwrap();
-            assert_gives(convert_with(&schema, &Options::default(), cbor), json);
-        }
+        comes_back_from_cbor(&enums(), &all(",", |n| format!(r#""n{n}""#)));
+        comes_back_from_cbor(&bits(), &format!(r#""{}""#, all(" ", |n| format!("n{n}"))));
     });
+}
+
+#[test]
+fn every_identity_through_cbor_and_back() {
+    capped(|| comes_back_from_cbor(&identities(), &all(",", |n| format!(r#""m:n{n}""#))));
 }
 
 #[test]
